@@ -1,0 +1,1 @@
+"""Nightly home health care planning."""

@@ -1,0 +1,167 @@
+"""One day's demand, staff and roads, in the units of `units`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hhc_cp.domain.findings import Unserved
+from hhc_cp.domain.units import to_moment
+
+NO_ROAD = -1
+
+
+@dataclass(frozen=True)
+class Service:
+    id: str
+    weight: int
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Break:
+    """A pause that starts within [earliest, latest], before, after or part-way through a journey.
+
+    It is not owed by a nurse who is back by `earliest`, or who sets out at `latest` or later.
+    """
+
+    duration: int
+    earliest: int
+    latest: int
+
+
+@dataclass(frozen=True)
+class Shift:
+    """One trip out and back. The way home counts towards `end`."""
+
+    start: int = 0
+    end: int | None = None
+    start_location: str = "depot"
+    end_location: str = "depot"
+    rest: Break | None = None
+
+
+@dataclass(frozen=True)
+class Nurse:
+    id: str
+    skills: frozenset[str]
+    shifts: tuple[Shift, ...] = (Shift(),)
+    """In order of time, and not overlapping."""
+    max_visits: int | None = None
+    """Over all shifts together."""
+
+
+@dataclass(frozen=True)
+class Visit:
+    """One service for one patient, to start within [earliest, latest]."""
+
+    id: str
+    patient_id: str
+    service_id: str
+    location_id: str
+    earliest: int
+    latest: int
+    duration: int
+    priority: int = 0
+    nurses_needed: int = 1
+    follows: str | None = None
+    """A visit that must be served if this one is. Gaps run from its start to this one's."""
+    min_gap: int = 0
+    max_gap: int | None = None
+    pinned_nurses: tuple[str, ...] = ()
+    """At most `nurses_needed` of them."""
+    pinned_start: int | None = None
+    preferred_nurses: frozenset[str] = frozenset()
+    excluded_nurses: frozenset[str] = frozenset()
+    row: int | None = None
+    """Where it stands in the user's file."""
+
+    @property
+    def rank(self) -> tuple[int, bool]:
+        """One visit of a higher rank is worth more than any number of a lower."""
+        return self.priority, bool(self.pinned_nurses) or self.pinned_start is not None
+
+
+@dataclass(frozen=True)
+class Location:
+    id: str
+    lat: float | None = None
+    lon: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Travel:
+    """Journey times between locations: `matrix[origin, destination]` in ticks, or `NO_ROAD`."""
+
+    locations: tuple[Location, ...]
+    matrix: NDArray[np.int32]
+    source: str = "matrix"
+    """`matrix`, `osrm` or `estimate`."""
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {location.id: idx for idx, location in enumerate(self.locations)}
+
+    def between(self, origin: str, destination: str) -> int | None:
+        """The journey's ticks, or None where there is no road."""
+        journey = int(self.matrix[self.index[origin], self.index[destination]])
+        return None if journey == NO_ROAD else journey
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Travel)
+            and (self.locations, self.source) == (other.locations, other.source)
+            and np.array_equal(self.matrix, other.matrix)
+        )
+
+
+@dataclass(frozen=True)
+class Day:
+    """A valid day: ids are unique, every id named exists, and `follows` forms no cycle."""
+
+    service_date: date
+    timezone: str
+    services: tuple[Service, ...]
+    nurses: tuple[Nurse, ...]
+    visits: tuple[Visit, ...]
+    travel: Travel
+    set_aside: tuple[Unserved, ...] = ()
+    """Visits whose rows were invalid. They are not among `visits`."""
+
+    @cached_property
+    def service(self) -> dict[str, Service]:
+        return {service.id: service for service in self.services}
+
+    @cached_property
+    def nurse(self) -> dict[str, Nurse]:
+        return {nurse.id: nurse for nurse in self.nurses}
+
+    @cached_property
+    def visit(self) -> dict[str, Visit]:
+        return {visit.id: visit for visit in self.visits}
+
+    @cached_property
+    def ranks(self) -> tuple[tuple[int, bool], ...]:
+        """The ranks that occur, highest first: the order of `Score.missed`."""
+        return tuple(sorted({visit.rank for visit in self.visits}, reverse=True))
+
+    @cached_property
+    def total_weight(self) -> int:
+        """The downgrading of a day on which nobody works (the paper's equation 14)."""
+        return sum(self.weight_of(nurse.skills) for nurse in self.nurses)
+
+    def weight_of(self, service_ids: Iterable[str]) -> int:
+        return sum(self.service[service_id].weight for service_id in service_ids)
+
+    def moment(self, at: int) -> datetime:
+        """The local date and time of a time in ticks."""
+        return to_moment(self.service_date, self.timezone, at)
+
+    def clock(self, at: int) -> str:
+        """A time as people read it: `08:30`, or `01:15 (+1)` on the next day."""
+        moment = self.moment(at)
+        days = (moment.date() - self.service_date).days
+        return f"{moment:%H:%M}" + (f" ({days:+d})" if days else "")

@@ -1,0 +1,89 @@
+"""The trade-off between cost and downgrading, and the run that publishes it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from hhc_cp.domain.day import Day
+from hhc_cp.domain.findings import Finding, Unserved
+from hhc_cp.domain.plan import Plan, Score
+from hhc_cp.domain.rules import Rules
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown", "failed"]
+
+
+@dataclass(frozen=True)
+class Point:
+    """A plan that no other found beats on both cost and downgrading."""
+
+    number: int
+    plan: Plan
+    score: Score
+    status: Status
+    lower_bound: int | None = None
+    """No plan that serves as much, at this downgrading or less, costs less than this."""
+    unserved: tuple[Unserved, ...] = ()
+    """With the day's set-aside visits."""
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which the cost can exceed the best possible, as a share of that best."""
+        if self.lower_bound == self.score.cost:
+            return 0.0
+        return self.score.cost / self.lower_bound - 1 if self.lower_bound else None
+
+    @property
+    def quality(self) -> str:
+        """What is proven about the cost, in plain words."""
+        if self.status == "optimal":
+            return "proven best"
+        if self.gap is None:
+            return "best found, no bound"
+        rounded_up = -(-self.gap * 1000 // 1) / 10
+        return f"at most {rounded_up:.1f}% above the best possible"
+
+
+@dataclass(frozen=True)
+class GridEntry:
+    """The outcome for one epsilon. `point` is the cheapest point within it."""
+
+    epsilon: int
+    status: Status
+    point: int | None
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Front:
+    points: tuple[Point, ...]
+    """Numbered from 1, the cheapest first, so that downgrading falls along them."""
+    grid: tuple[GridEntry, ...] = ()
+    downgrading_bound: int = 0
+    """No plan that serves as much has less downgrading than this."""
+
+    def point(self, number: int) -> Point:
+        return next(point for point in self.points if point.number == number)
+
+
+@dataclass(frozen=True)
+class Choice:
+    point: int
+    policy: str
+    """A policy of the settings, `manual` or `replan`."""
+    reason: str
+    chosen_by: str | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """Everything that the published tables, the workbook and the report are made from."""
+
+    run_id: str
+    day: Day
+    rules: Rules
+    front: Front
+    choice: Choice
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def chosen(self) -> Point:
+        return self.front.point(self.choice.point)

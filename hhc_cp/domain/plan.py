@@ -1,0 +1,47 @@
+"""Who goes where and when, and what that is worth."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Stop:
+    visit_id: str
+    start: int
+
+
+@dataclass(frozen=True)
+class Route:
+    """The stops of one shift, in order. A two-nurse visit is a stop in two routes."""
+
+    nurse_id: str
+    stops: tuple[Stop, ...]
+    shift: int = 0
+    """An index into the nurse's shifts."""
+    break_start: int | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A shift without stops has no route."""
+
+    routes: tuple[Route, ...] = ()
+
+    def served(self) -> set[str]:
+        return {stop.visit_id for route in self.routes for stop in route.stops}
+
+
+@dataclass(frozen=True, order=True)
+class Score:
+    """Smaller is better, field by field: serving visits comes first, and cost ties break next."""
+
+    missed: tuple[int, ...]
+    """The visits left out at each of `Day.ranks`."""
+    cost: int
+    downgrading: int
+    travel: int
+
+
+@dataclass(frozen=True)
+class Solution:
+    plan: Plan
+    score: Score

@@ -1,0 +1,112 @@
+"""Settings for what a plan must obey, how hard to search, and which point to publish."""
+
+import os
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+
+from hhc_cp.domain import RULE_SETS, Rules
+from hhc_cp.domain.units import hundredths, ticks
+from hhc_cp.settings.section import Section
+
+MAX_GRID = 1000
+"""Airflow maps at most 1,024 tasks."""
+
+Price = Annotated[float, Field(ge=0, le=1000)]
+
+
+class RuleSettings(Section):
+    """A rule set, and changes to it. The examples are the values of `agency`."""
+
+    name: Literal["agency", "paper", "paper-tables", "hhcrsp"] = "agency"
+    """agency, paper, paper-tables or hhcrsp."""
+    every_nurse_works: bool | None = Field(None, examples=[False])
+    """Every rostered nurse makes at least one visit."""
+    repeat_visits: bool | None = Field(None, examples=[True])
+    """One nurse may give a patient two services."""
+    leave_skill_unused: bool | None = Field(None, examples=[False])
+    """Every nurse leaves at least one skill unused."""
+    whole_minutes: bool | None = Field(None, examples=[True])
+    """Visits start on whole minutes."""
+    allow_unserved: bool | None = Field(None, examples=[True])
+    """A visit that cannot fit is left out, with a reason. If false, the day gets no plan."""
+    max_late_min: Annotated[float, Field(ge=0, le=1440)] | Literal["unlimited"] | None = Field(
+        None, examples=[0]
+    )
+    """Minutes by which a visit may start after its window, or "unlimited"."""
+    late_price: Price | None = Field(None, examples=[1])
+    """Minutes of cost for each minute late, summed over visits."""
+    worst_late_price: Price | None = Field(None, examples=[0])
+    """Minutes of cost for each minute of the day's worst lateness."""
+    preference_min: Price | None = Field(None, examples=[10])
+    """Minutes of cost when a visit has preferred nurses and gets another."""
+
+    def resolve(self) -> Rules:
+        changes: dict[str, Any] = self.model_dump(exclude={"name"}, exclude_none=True)
+        if (late := changes.pop("max_late_min", None)) is not None:
+            changes["max_late"] = None if late == "unlimited" else ticks(late)
+        if "preference_min" in changes:
+            changes["preference_price"] = ticks(changes.pop("preference_min"))
+        for price in {"late_price", "worst_late_price"} & changes.keys():
+            changes[price] = hundredths(changes[price])
+        return replace(RULE_SETS[self.name], **changes)
+
+
+class SolveSettings(Section):
+    """The effort, and the grid of epsilons (ceilings on downgrading) that it is spent on."""
+
+    seconds: PositiveFloat = 300
+    """Wall time for all solving together. A day that is proven sooner ends sooner."""
+    workers: PositiveInt | None = Field(None, examples=[2])
+    """Cores to use. The default is all of this machine's; on a cluster, give the total."""
+    seed: int = Field(0, ge=0, lt=2**31)
+    """The seed of the search."""
+    iterations: PositiveInt | None = Field(None, examples=[200_000])
+    """Limit each solve by rounds of search instead of time, so that a seed repeats exactly."""
+    grid_size: int = Field(12, ge=2, le=MAX_GRID)
+    """Epsilons to spread between the two ends. With few attainable values, all are solved."""
+    epsilons: tuple[NonNegativeFloat, ...] = Field((), max_length=MAX_GRID, examples=[[20, 12, 9]])
+    """Solve these epsilons, and no others."""
+    epsilon_step: float | None = Field(None, ge=0.01, examples=[1])
+    """The paper's grid: start at the weight of all skills held, and go down by this step."""
+    bound_share: float = Field(0.25, ge=0, le=0.8)
+    """The share of the time spent on lower bounds, which say how good each plan is."""
+
+    @model_validator(mode="after")
+    def _one_grid(self) -> Self:
+        if self.epsilons and self.epsilon_step:
+            raise ValueError("give epsilons or epsilon_step, not both")
+        return self
+
+    @property
+    def cores(self) -> int:
+        if self.workers:
+            return self.workers
+        return (
+            len(os.sched_getaffinity(0))
+            if hasattr(os, "sched_getaffinity")
+            else (os.cpu_count() or 1)
+        )
+
+
+class ChoiceSettings(Section):
+    """Which point of the front becomes the plan."""
+
+    policy: Literal["knee", "max_downgrading", "max_extra_cost_percent", "price_per_point"] = "knee"
+    """knee, or the name of one of the three keys below, which must then be given."""
+    max_downgrading: NonNegativeFloat | None = Field(None, examples=[10])
+    """The cheapest plan with no more downgrading than this."""
+    max_extra_cost_percent: NonNegativeFloat | None = Field(None, examples=[5])
+    """The least downgrading that costs at most this much more than the cheapest plan."""
+    price_per_point: NonNegativeFloat | None = Field(None, examples=[3])
+    """The minutes of cost that one point less downgrading is worth."""
+
+    @model_validator(mode="after")
+    def _policy_has_its_value(self) -> Self:
+        given = list(self.model_dump(exclude={"policy"}, exclude_none=True))
+        if self.policy != "knee" and self.policy not in given:
+            raise ValueError(f'policy "{self.policy}" needs a value for the key {self.policy}')
+        if given and "policy" not in self.model_fields_set:
+            raise ValueError(f'{given[0]} has no effect until you add policy = "{given[0]}"')
+        return self

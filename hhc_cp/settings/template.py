@@ -1,0 +1,49 @@
+"""The commented settings file, written from the definitions so that the two cannot drift."""
+
+import json
+from collections.abc import Iterator, Mapping
+from inspect import cleandoc
+from textwrap import wrap
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from hhc_cp.settings.root import Settings
+from hhc_cp.settings.section import Section
+
+
+def settings_template(values: Mapping[str, Any] | None = None) -> str:
+    """Every key, commented out at its default or an example, except dotted keys in `values`."""
+    return "\n".join(_table(Settings(), "", values or {})).strip() + "\n"
+
+
+def _table(section: Section, prefix: str, values: Mapping[str, Any]) -> Iterator[str]:
+    yield from _comment(type(section).__doc__)
+    if prefix:
+        yield f"[{prefix.rstrip('.')}]"
+    for name, field in type(section).model_fields.items():
+        value = getattr(section, name)
+        if isinstance(value, Section):
+            continue
+        yield ""
+        yield from _comment(field.description)
+        if prefix + name in values:
+            yield f"{name} = {_toml(values[prefix + name])}"
+        else:
+            yield f"# {name} = {_toml(field.examples[0] if field.examples else value)}"
+    for name, value in section:
+        if isinstance(value, Section):
+            yield "\n"
+            yield from _table(value, f"{prefix}{name}.", values)
+
+
+def _comment(text: str | None) -> list[str]:
+    return [f"## {line}" for line in wrap(cleandoc(text or ""), 97)]
+
+
+def _toml(value: Any) -> str:
+    value = to_jsonable_python(value)
+    if isinstance(value, dict):
+        pairs = (f"{json.dumps(key)} = {_toml(item)}" for key, item in value.items())
+        return f"{{ {', '.join(pairs)} }}"
+    return json.dumps(value, ensure_ascii=False)

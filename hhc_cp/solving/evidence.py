@@ -1,0 +1,92 @@
+"""What solves learn and pass on to each other: plans, bounds and routes."""
+
+from dataclasses import dataclass
+from math import ceil
+
+from hhc_cp.domain import Route, Solution
+
+Duty = tuple[Route, ...]
+"""One nurse's whole day, valid by itself: the routes of the shifts in which she works."""
+
+Column = tuple[str, int, tuple[int, ...]]
+"""A route of the relaxation, as nurse id, shift and indices into `Day.visits`; maybe not valid."""
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A proven fact about the plans that leave out exactly `missed`.
+
+    With downgrading up to `epsilon` they cost at least `cost`, or do not exist if that is None.
+    With a `slope`, they cost at least `cost - slope * (e - epsilon)` under any other epsilon e.
+    """
+
+    missed: tuple[int, ...]
+    epsilon: int
+    cost: int | None
+    slope: float | None = None
+
+    def at(self, epsilon: int) -> int:
+        """What this says of the cost under `epsilon`; 0 if nothing."""
+        if self.cost is None:
+            return 0
+        if self.slope is not None:
+            return max(0, self.cost - ceil(self.slope * (epsilon - self.epsilon)))
+        return self.cost if epsilon <= self.epsilon else 0
+
+
+@dataclass(frozen=True)
+class Evidence:
+    solutions: tuple[Solution, ...] = ()
+    bounds: tuple[Bound, ...] = ()
+    duties: tuple[Duty, ...] = ()
+    """Good routes met on the way, besides those of `solutions`."""
+    columns: tuple[Column, ...] = ()
+    least_missed: tuple[int, ...] | None = None
+    """No plan leaves out less than this."""
+    impossible: bool = False
+    """No plan obeys the rules."""
+
+    def __or__(self, other: "Evidence") -> "Evidence":
+        proofs = [m for m in (self.least_missed, other.least_missed) if m is not None]
+        return Evidence(
+            non_dominated(self.solutions + other.solutions),
+            tuple(dict.fromkeys(self.bounds + other.bounds)),
+            tuple(dict.fromkeys(self.duties + other.duties)),
+            tuple(dict.fromkeys(self.columns + other.columns)),
+            max(proofs, default=None),
+            self.impossible or other.impossible,
+        )
+
+    @property
+    def missed(self) -> tuple[int, ...] | None:
+        """What the plans that serve most leave out; None before any plan is known."""
+        return min((solution.score.missed for solution in self.solutions), default=None)
+
+    def best(self, epsilon: int) -> Solution | None:
+        """The cheapest plan within `epsilon`, among those that serve most."""
+        front = non_dominated(self.solutions)
+        return next((s for s in front if s.score.downgrading <= epsilon), None)
+
+    def lower_bound(self, epsilon: int) -> int:
+        """No plan within `epsilon` that serves as much costs less than this."""
+        missed = self.missed
+        return max((b.at(epsilon) for b in self.bounds if b.missed == missed), default=0)
+
+    def downgrading_bound(self) -> int:
+        """No plan that serves as much has less downgrading than this."""
+        missed = self.missed
+        ruled_out = (b.epsilon for b in self.bounds if b.cost is None and b.missed == missed)
+        return max(ruled_out, default=-1) + 1
+
+
+def non_dominated(solutions: tuple[Solution, ...]) -> tuple[Solution, ...]:
+    """The front of the solutions that serve most, the cheapest first."""
+    front: list[Solution] = []
+    for solution in sorted(solutions, key=lambda solution: solution.score):
+        score = solution.score
+        if not front or (
+            score.missed == front[0].score.missed
+            and score.downgrading < front[-1].score.downgrading
+        ):
+            front.append(solution)
+    return tuple(front)

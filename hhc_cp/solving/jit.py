@@ -1,0 +1,60 @@
+"""How kernels are compiled and where the machine code is cached."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing, and so needs no reference counts.
+
+    Counting references to a tuple of arrays would cost more than the work in most kernels.
+    """
+    return _compile(function, _nrt=False)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A `kernel` that is always inlined, for small functions in inner loops."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that makes arrays of its own."""
+    return _compile(function)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    config: Any = numba.config
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
+    try:
+        compiler = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)
+        return cast(Function, compiler(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+@cache
+def _cache_folder(package: Path) -> Path | None:
+    """A writable folder named after all the package's source, or None to do without.
+
+    Numba notices changes to a function's own file only, not to the kernels that it calls.
+    """
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(package.glob("*.py"))))
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or home)
+    folder = root / "hhc-cp" / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder

@@ -1,0 +1,21 @@
+import pytest
+
+from hhc_cp.cli.main import main
+
+
+@pytest.fixture(autouse=True)
+def _no_ambient_settings(monkeypatch):
+    monkeypatch.delenv("HHC_CONFIG", raising=False)
+
+
+@pytest.fixture
+def hhc(capsys):
+    """Run the command line in this process; returns its exit status and all that it printed."""
+
+    def run(*args):
+        with pytest.raises(SystemExit) as stop:
+            main([str(arg) for arg in args])
+        printed = capsys.readouterr()
+        return stop.value.code or 0, printed.out + printed.err
+
+    return run
