@@ -52,7 +52,7 @@ def visit(id, service="A", window=(0, 1000), duration=10, patient=None, at=None,
 
 
 def day(nurses, visits, roads=None, journey=10, weights=None):
-    """Every journey takes `journey` minutes, except `roads[origin, destination]` (None: no road)."""
+    """Journeys take `journey` minutes, except `roads[origin, destination]` (None: no road)."""
     homes = [(s.start_location, s.end_location) for n in nurses for s in n.shifts]
     places = sorted({place for pair in homes for place in pair} | {v.location_id for v in visits})
     matrix = np.zeros((len(places), len(places)), np.int32)

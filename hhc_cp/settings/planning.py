@@ -21,25 +21,25 @@ class RuleSettings(Section):
 
     name: Literal["agency", "paper", "paper-tables", "hhcrsp"] = "agency"
     """agency, paper, paper-tables or hhcrsp."""
-    every_nurse_works: bool | None = Field(None, examples=[False])
+    every_nurse_works: bool | None = Field(default=None, examples=[False])
     """Every rostered nurse makes at least one visit."""
-    repeat_visits: bool | None = Field(None, examples=[True])
+    repeat_visits: bool | None = Field(default=None, examples=[True])
     """One nurse may give a patient two services."""
-    leave_skill_unused: bool | None = Field(None, examples=[False])
+    leave_skill_unused: bool | None = Field(default=None, examples=[False])
     """Every nurse leaves at least one skill unused."""
-    whole_minutes: bool | None = Field(None, examples=[True])
+    whole_minutes: bool | None = Field(default=None, examples=[True])
     """Visits start on whole minutes."""
-    allow_unserved: bool | None = Field(None, examples=[True])
+    allow_unserved: bool | None = Field(default=None, examples=[True])
     """A visit that cannot fit is left out, with a reason. If false, the day gets no plan."""
     max_late_min: Annotated[float, Field(ge=0, le=1440)] | Literal["unlimited"] | None = Field(
-        None, examples=[0]
+        default=None, examples=[0]
     )
     """Minutes by which a visit may start after its window, or "unlimited"."""
-    late_price: Price | None = Field(None, examples=[1])
+    late_price: Price | None = Field(default=None, examples=[1])
     """Minutes of cost for each minute late, summed over visits."""
-    worst_late_price: Price | None = Field(None, examples=[0])
+    worst_late_price: Price | None = Field(default=None, examples=[0])
     """Minutes of cost for each minute of the day's worst lateness."""
-    preference_min: Price | None = Field(None, examples=[10])
+    preference_min: Price | None = Field(default=None, examples=[10])
     """Minutes of cost when a visit has preferred nurses and gets another."""
 
     def resolve(self) -> Rules:
@@ -58,19 +58,21 @@ class SolveSettings(Section):
 
     seconds: PositiveFloat = 300
     """Wall time for all solving together. A day that is proven sooner ends sooner."""
-    workers: PositiveInt | None = Field(None, examples=[2])
+    workers: PositiveInt | None = Field(default=None, examples=[2])
     """Cores to use. The default is all of this machine's; on a cluster, give the total."""
-    seed: int = Field(0, ge=0, lt=2**31)
+    seed: int = Field(default=0, ge=0, lt=2**31)
     """The seed of the search."""
-    iterations: PositiveInt | None = Field(None, examples=[200_000])
+    iterations: PositiveInt | None = Field(default=None, examples=[200_000])
     """Limit each solve by rounds of search instead of time, so that a seed repeats exactly."""
-    grid_size: int = Field(12, ge=2, le=MAX_GRID)
+    grid_size: int = Field(default=12, ge=2, le=MAX_GRID)
     """Epsilons to spread between the two ends. With few attainable values, all are solved."""
-    epsilons: tuple[NonNegativeFloat, ...] = Field((), max_length=MAX_GRID, examples=[[20, 12, 9]])
+    epsilons: tuple[NonNegativeFloat, ...] = Field(
+        default=(), max_length=MAX_GRID, examples=[[20, 12, 9]]
+    )
     """Solve these epsilons, and no others."""
-    epsilon_step: float | None = Field(None, ge=0.01, examples=[1])
+    epsilon_step: float | None = Field(default=None, ge=0.01, examples=[1])
     """The paper's grid: start at the weight of all skills held, and go down by this step."""
-    bound_share: float = Field(0.25, ge=0, le=0.8)
+    bound_share: float = Field(default=0.25, ge=0, le=0.8)
     """The share of the time spent on lower bounds, which say how good each plan is."""
 
     @model_validator(mode="after")
@@ -95,11 +97,11 @@ class ChoiceSettings(Section):
 
     policy: Literal["knee", "max_downgrading", "max_extra_cost_percent", "price_per_point"] = "knee"
     """knee, or the name of one of the three keys below, which must then be given."""
-    max_downgrading: NonNegativeFloat | None = Field(None, examples=[10])
+    max_downgrading: NonNegativeFloat | None = Field(default=None, examples=[10])
     """The cheapest plan with no more downgrading than this."""
-    max_extra_cost_percent: NonNegativeFloat | None = Field(None, examples=[5])
+    max_extra_cost_percent: NonNegativeFloat | None = Field(default=None, examples=[5])
     """The least downgrading that costs at most this much more than the cheapest plan."""
-    price_per_point: NonNegativeFloat | None = Field(None, examples=[3])
+    price_per_point: NonNegativeFloat | None = Field(default=None, examples=[3])
     """The minutes of cost that one point less downgrading is worth."""
 
     @model_validator(mode="after")

@@ -31,7 +31,7 @@ def allocating_kernel(function: Function) -> Function:
     return _compile(function)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
