@@ -1,42 +1,65 @@
 """The true front of a tiny day, by trying every plan. It shares nothing with the engines."""
 
-from itertools import combinations, permutations, product
+from functools import cache
+from itertools import combinations, groupby, permutations, product
 
 from hhc_cp.checker import check
 from hhc_cp.domain import Plan, Route, Stop
 
-SETTLING_ROUNDS = 60
+SETTLING_ROUNDS = 12
+BEYOND_HELP = {"no_road", "shift_end", "window", "break", "max_visits", "repeat_visits"}
 
 
 def true_front(day, rules):
     """The scores of the non-dominated plans that serve most, the cheapest first; [] if none."""
-    verdicts = (check(day, rules, plan) for plan in _plans(day, rules))
-    front = []
-    for score in sorted(verdict.score for verdict in verdicts if not verdict.breaches):
-        if not front or (
-            score.missed == front[0].missed and score.downgrading < front[-1].downgrading
-        ):
-            front.append(score)
-    return front
-
-
-def _plans(day, rules):
     slots = [(nurse, number) for nurse in day.nurses for number in range(len(nurse.shifts))]
-    teams = []
+    layouts = cache(lambda k, visits: _layouts(day, rules, *slots[k], visits))
+    for _, assignments in groupby(sorted(_assignments(day, rules, slots)), key=lambda a: a[0]):
+        scores = []
+        for _, teams in assignments:
+            work = [
+                tuple(v for v, team in zip(day.visits, teams, strict=True) if k in team)
+                for k in range(len(slots))
+            ]
+            for layout in product(*(layouts(k, visits) for k, visits in enumerate(work) if visits)):
+                if (plan := _earliest_plan(day, rules, layout)) is not None:
+                    verdict = check(day, rules, plan)
+                    if not verdict.breaches:
+                        scores.append(verdict.score)
+        front = []
+        for score in sorted(scores):
+            if not front or score.downgrading < front[-1].downgrading:
+                front.append(score)
+        if front:
+            return front
+    return []
+
+
+def _assignments(day, rules, slots):
+    """Every way to give each visit a team of shifts or none, with what that leaves out."""
+    options = []
     for visit in day.visits:
-        able = [k for k, (nurse, _) in enumerate(slots) if visit.service_id in nurse.skills]
-        teams.append([(), *combinations(able, visit.nurses_needed)])
-    for assignment in product(*teams):
-        layouts = []
-        for k, (nurse, number) in enumerate(slots):
-            visits = [v for v, team in zip(day.visits, assignment, strict=True) if k in team]
-            if visits:
-                rest = nurse.shifts[number].rest
-                pauses = ["starts after", None, *range(len(visits) + 1)] if rest else [None]
-                layouts.append(list(product([nurse], [number], permutations(visits), pauses)))
-        for layout in product(*layouts):
-            if (plan := _earliest_plan(day, rules, layout)) is not None:
-                yield plan
+        able = [
+            k
+            for k, (nurse, _) in enumerate(slots)
+            if visit.service_id in nurse.skills and nurse.id not in visit.excluded_nurses
+        ]
+        options.append([()] * rules.allow_unserved + [*combinations(able, visit.nurses_needed)])
+    for teams in product(*options):
+        left = [v.rank for v, team in zip(day.visits, teams, strict=True) if not team]
+        yield tuple(map(left.count, day.ranks)), teams
+
+
+def _layouts(day, rules, nurse, number, visits):
+    """Every order of one shift's visits and break, but for those that fail by themselves."""
+    rest = nurse.shifts[number].rest
+    pauses = ["starts after", None, *range(len(visits) + 1)] if rest else [None]
+    kept = []
+    for layout in product([nurse], [number], permutations(visits), pauses):
+        plan = _earliest_plan(day, rules, [layout])
+        if plan and not any(b.rule in BEYOND_HELP for b in check(day, rules, plan).breaches):
+            kept.append(layout)
+    return kept
 
 
 def _earliest_plan(day, rules, layout):

@@ -26,6 +26,12 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def inner_kernel(function: Function) -> Function:
+    """An inlined kernel that only other kernels can call, which halves its time to compile."""
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+
+
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that makes arrays of its own."""
     return _compile(function)
