@@ -1,0 +1,105 @@
+"""The run as the page's scripts read it. Times are minutes, and things are named by index."""
+
+from typing import Any
+
+from hhc_cp.domain import Day, Run
+from hhc_cp.domain.itinerary import Itinerary
+from hhc_cp.domain.units import MINUTE, cost_minutes, minutes, points, ticks
+from hhc_cp.report.activities import activities
+from hhc_cp.report.geography import Layout
+from hhc_cp.report.outcome import Outcome, is_priced
+from hhc_cp.report.wording import clock, in_hours, period, service_label
+
+Json = dict[str, Any]
+
+
+def chart_data(run: Run, outcomes: list[Outcome], layout: Layout) -> Json:
+    day = run.day
+    place_idx = {place: idx for idx, place in enumerate(layout.places)}
+    service_idx = {service.id: idx for idx, service in enumerate(day.services)}
+    visit_idx = {visit.id: idx for idx, visit in enumerate(day.visits)}
+
+    # Neighbouring points share most of their routes, so each is stored once.
+    pool: dict[Itinerary, int] = {}
+    front = [
+        _point(outcome) | {"days": [pool.setdefault(i, len(pool)) for i in outcome.itineraries]}
+        for outcome in outcomes
+    ]
+    days = [_itinerary(itinerary, visit_idx, place_idx) for itinerary in pool]
+    return {
+        "chosen": run.choice.point,
+        "priced": is_priced(run),
+        "downgradingBound": points(run.front.downgrading_bound),
+        "geographic": layout.geographic,
+        "places": [{"id": place, "x": x, "y": y} for place, (x, y) in layout.places.items()],
+        "services": [
+            {"label": service_label(day, service.id), "weight": points(service.weight)}
+            for service in day.services
+        ],
+        "nurses": [
+            {
+                "id": nurse.id,
+                "skills": sorted(service_idx[skill] for skill in nurse.skills),
+                "shifts": [[minutes(s.start), s.end and minutes(s.end)] for s in nurse.shifts],
+            }
+            for nurse in day.nurses
+        ],
+        "visits": [
+            {
+                "id": visit.id,
+                "patient": visit.patient_id,
+                "service": service_idx[visit.service_id],
+                "place": place_idx[visit.location_id],
+                "earliest": minutes(visit.earliest),
+                "latest": minutes(visit.latest),
+                "window": period(day, visit.earliest, visit.latest),
+                "nurses": visit.nurses_needed,
+            }
+            for visit in day.visits
+        ],
+        "points": front,
+        "days": days,
+        "clock": _clock(day, [step for each in days for step in each["steps"]]),
+    }
+
+
+def _point(outcome: Outcome) -> Json:
+    point = outcome.point
+    return {
+        "number": point.number,
+        "downgrading": points(point.score.downgrading),
+        "cost": cost_minutes(point.score.cost),
+        "bound": None if point.lower_bound is None else cost_minutes(point.lower_bound),
+        "proven": point.status == "optimal",
+        "quality": point.quality,
+    }
+
+
+def _itinerary(itinerary: Itinerary, visit_idx: dict[str, int], place_idx: dict[str, int]) -> Json:
+    """`steps` are [kind, start, end, visit]; `trips` are the places passed, from base to base."""
+    steps = [
+        [kind, minutes(start), minutes(end), visit_idx[call.visit.id] if call else None]
+        for trip in itinerary.trips
+        for kind, start, end, call in activities(trip)
+    ]
+    trips = [
+        [
+            place_idx[trip.shift.start_location],
+            *(place_idx[call.visit.location_id] for call in trip.calls),
+            place_idx[trip.shift.end_location],
+        ]
+        for trip in itinerary.trips
+    ]
+    totals = (
+        f"care {in_hours(itinerary.care)}, travel {in_hours(itinerary.travel)}, "
+        f"waiting {in_hours(itinerary.wait)}"
+    )
+    return {"steps": steps, "trips": trips, "totals": totals}
+
+
+def _clock(day: Day, steps: list[list[Any]]) -> Json:
+    """The reading of every minute drawn, so that no script needs to know of time zones."""
+    margin = 20
+    first = ticks(min((step[1] for step in steps), default=0)) // MINUTE - margin
+    last = ticks(max((step[2] for step in steps), default=0)) // MINUTE + margin
+    return {"first": first, "labels": [clock(day, at * MINUTE) for at in range(first, last + 1)]}

@@ -1,0 +1,81 @@
+"""Where to draw each location: by its coordinates, or else by the travel times between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hhc_cp.domain import NO_ROAD, Day, Travel
+from hhc_cp.domain.units import MINUTE
+
+KM_PER_DEGREE = 111.2
+LANDMARKS = 200
+"""Places are laid out by their distances to this many, which keeps large days quick."""
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Layout:
+    places: dict[str, tuple[float, float]]
+    geographic: bool
+    """Kilometres east and north if so; otherwise minutes, in no particular direction."""
+
+
+def lay_out(day: Day) -> Layout:
+    """Coordinates are used only when every place of the day has them."""
+    shifts = [shift for nurse in day.nurses for shift in nurse.shifts]
+    bases = {place for shift in shifts for place in (shift.start_location, shift.end_location)}
+    ids = sorted(bases | {visit.location_id for visit in day.visits})
+    if not ids:
+        return Layout({}, geographic=False)
+    rows = [day.travel.index[place] for place in ids]
+    locations = [day.travel.locations[row] for row in rows]
+    degrees = np.array([(location.lon, location.lat) for location in locations], float)
+    geographic = bool(np.isfinite(degrees).all())
+    xy = _project(degrees) if geographic else _scale(_distances(day.travel, rows))
+    places = {place: (x, y) for place, (x, y) in zip(ids, xy.round(2).tolist(), strict=True)}
+    return Layout(places, geographic)
+
+
+def _project(degrees: Floats) -> Floats:
+    """Offsets from the first place, so that the page holds no patient's coordinates."""
+    east, north = (degrees - degrees[0]).T
+    east = (east + 180) % 360 - 180
+    return KM_PER_DEGREE * np.column_stack([east * np.cos(np.radians(degrees[:, 1].mean())), north])
+
+
+def _distances(travel: Travel, rows: list[int]) -> Floats:
+    """Minutes from every place to each landmark: the mean of both ways, with blanks filled."""
+    marks = _landmarks(len(rows))
+    columns = np.array(rows)[marks]
+    ways = np.stack([travel.matrix[np.ix_(rows, columns)], travel.matrix[np.ix_(columns, rows)].T])
+    known = ways != NO_ROAD
+    distances = np.ma.masked_array(ways / MINUTE, ~known).mean(axis=0).filled(np.inf)
+    distances[marks, np.arange(len(marks))] = 0
+
+    blank = np.isinf(distances)
+    if blank.any():
+        around = distances.copy()
+        for via, row in enumerate(marks):
+            np.minimum(around, around[:, [via]] + around[row], out=around)
+        distances[blank] = around[blank]
+        distances[np.isinf(distances)] = distances[np.isfinite(distances)].max() or 1
+    return distances
+
+
+def _landmarks(count: int) -> NDArray[np.intp]:
+    return np.linspace(0, count - 1, min(count, LANDMARKS)).round().astype(np.intp)
+
+
+def _scale(distances: Floats) -> Floats:
+    """Landmark multidimensional scaling (de Silva and Tenenbaum) to two dimensions."""
+    squares = distances**2
+    among = squares[_landmarks(len(squares))]
+    means = among.mean(axis=0)
+    values, vectors = np.linalg.eigh(-(among - means - means[:, None] + means.mean()) / 2)
+    xy = np.zeros((len(squares), 2))
+    for axis, (value, vector) in enumerate(zip(values[:-3:-1], vectors.T[:-3:-1], strict=True)):
+        if value > 1e-6:
+            xy[:, axis] = (means - squares) @ vector / (2 * np.sqrt(value))
+    return xy

@@ -1,0 +1,106 @@
+"""What one point of the front means for patients, nurses and the agency."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+from hhc_cp.domain import Day, Point, Run, Unserved, Visit
+from hhc_cp.domain.itinerary import (
+    Call,
+    Itinerary,
+    itineraries,
+    known_nurse_share,
+    workload_spread,
+)
+from hhc_cp.domain.units import HUNDRED
+
+INVALID, CROWDED_OUT, IMPOSSIBLE = "Invalid input", "Crowded out", "Impossible today"
+_CAUSES = {"invalid_input": INVALID, "crowded_out": CROWDED_OUT}
+
+
+def cause(unserved: Unserved) -> str:
+    """Whether the cure is to mend a row, to add capacity, or to change the visit itself."""
+    return _CAUSES.get(unserved.reason, IMPOSSIBLE)
+
+
+def is_priced(run: Run) -> bool:
+    """Whether cost is more than travel anywhere on the front."""
+    return any(point.score.cost != point.score.travel * HUNDRED for point in run.front.points)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    day: Day
+    point: Point
+    cheapest: Point
+
+    @cached_property
+    def itineraries(self) -> list[Itinerary]:
+        return itineraries(self.day, self.point.plan)
+
+    @cached_property
+    def teams(self) -> dict[str, list[str]]:
+        """The nurses at each served visit."""
+        teams = defaultdict(list)
+        for route in self.point.plan.routes:
+            for stop in route.stops:
+                teams[stop.visit_id].append(route.nurse_id)
+        return dict(teams)
+
+    @property
+    def requested(self) -> int:
+        return len(self.day.visits) + len(self.day.set_aside)
+
+    @property
+    def served(self) -> int:
+        return len(self.teams)
+
+    @property
+    def patients(self) -> int:
+        return len({self.day.visit[visit_id].patient_id for visit_id in self.teams})
+
+    @property
+    def working(self) -> list[Itinerary]:
+        return [itinerary for itinerary in self.itineraries if itinerary.trips]
+
+    @property
+    def extra_cost(self) -> int:
+        return self.point.score.cost - self.cheapest.score.cost
+
+    @property
+    def extra_share(self) -> float | None:
+        return self.extra_cost / self.cheapest.score.cost if self.cheapest.score.cost else None
+
+    @property
+    def saving(self) -> int:
+        return self.cheapest.score.downgrading - self.point.score.downgrading
+
+    @property
+    def cost_per_point(self) -> int | None:
+        return round(self.extra_cost * HUNDRED / self.saving) if self.saving else None
+
+    @property
+    def wait(self) -> int:
+        return sum(itinerary.wait for itinerary in self.itineraries)
+
+    @cached_property
+    def late_calls(self) -> list[Call]:
+        """One for each late visit, however many nurses make it."""
+        calls = (call for itinerary in self.itineraries for call in itinerary.calls)
+        return list({call.visit.id: call for call in calls if call.late}.values())
+
+    @cached_property
+    def known_share(self) -> float | None:
+        return known_nurse_share(self.itineraries)
+
+    @cached_property
+    def workload(self) -> tuple[int, int, int]:
+        return workload_spread(self.itineraries)
+
+    def dropped_from(self, other: "Outcome") -> list[Visit]:
+        """Points serve as many visits as each other, but not always the same ones."""
+        return [self.day.visit[id] for id in other.teams if id not in self.teams]
+
+
+def outcome_of(run: Run, point: Point) -> Outcome:
+    return Outcome(run.day, point, run.front.points[0])
