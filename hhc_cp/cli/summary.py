@@ -1,0 +1,177 @@
+"""Published runs, as the terminal shows them."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from hhc_cp.domain import Front, Run
+from hhc_cp.domain.itinerary import itineraries, known_nurse_share, workload_spread
+from hhc_cp.domain.units import HUNDRED, cost_minutes, minutes, points
+
+if TYPE_CHECKING:
+    from hhc_cp.publishing.history import History
+
+_LISTED = 10
+_GRID_HOLES = {
+    "infeasible": ("No plan exists within epsilon {}.", ""),
+    "unknown": ("No plan was found in time within epsilon {}.", ""),
+    "failed": ("The solve failed for epsilon {}, so the front may lack points.", "red"),
+}
+
+
+def exit_status(run: Run) -> int:
+    """0 if every visit is served and every solve finished, otherwise 4."""
+    failed = any(entry.status == "failed" for entry in run.front.grid)
+    return 4 if failed or run.chosen.unserved else 0
+
+
+def print_run(console: Console, run: Run, folder: object) -> None:
+    """Who is served, the front, the chosen point and why, and where the files are."""
+    console.print()
+    console.print(_headline(run))
+    for block in (_front_table(run), *_front_notes(run.front), "", *_choice(run)):
+        console.print(block)
+    for block in (*_unserved(run), *_findings(run)):
+        console.print(block)
+    console.print()
+    console.print(_text(f"Published in {folder}"), soft_wrap=True)
+    console.print(_text(f"  Report:   {folder}/report.html"), soft_wrap=True)
+    console.print(_text(f"  Workbook: {folder}/plan.xlsx"), soft_wrap=True)
+
+
+def print_history(console: Console, history: "History") -> None:
+    """A row for each day with their total, then the skills by the downgrading that they cause."""
+    keys = ("visits", "unserved", "travel_min", "downgrading", "unused_skills")
+    days = _table("Date", "Visits", "Unserved", "Travel (min)", "Downgrading", "Unused skills")
+    total = {key: sum(day[key] for day in history.days) for key in keys}
+    for day in (*history.days, total | {"service_date": "Total"}):
+        cells = (f"{day[key]:.1f}" if key == "travel_min" else f"{day[key]:.10g}" for key in keys)
+        days.add_row(day["service_date"], *cells, end_section=day is history.days[-1])
+    skills = _table("Skill", "Nurse-days held", "Unused", "Share unused", "Downgrading")
+    for use in history.skills:
+        cells = (
+            f"{use.held}",
+            f"{use.unused}",
+            f"{use.unused / use.held:.0%}",
+            f"{use.downgrading:.10g}",
+        )
+        skills.add_row(_text(use.service_id), *cells)
+    for table in (days, skills):
+        table.columns[0].justify = "left"
+        console.print(table)
+
+
+def _headline(run: Run) -> Text:
+    day, unserved = run.day, len(run.chosen.unserved)
+    total = len(day.visits) + len(day.set_aside)
+    working = len({route.nurse_id for route in run.chosen.plan.routes})
+    if not total:
+        return _text(f"{day.service_date:%A %Y-%m-%d}: no visits, so the plan is empty.", "bold")
+    return _text(
+        f"{day.service_date:%A %Y-%m-%d}: {total - unserved} of {_count(total, 'visit')} served, "
+        f"by {working} of {_count(len(day.nurses), 'nurse')}.",
+        "bold yellow" if unserved else "bold green",
+    )
+
+
+def _front_table(run: Run) -> Table:
+    priced = any(p.score.cost != p.score.travel * HUNDRED for p in run.front.points)
+    table = _table("Point", "Downgrading", "Travel (min)", *["Cost"] * priced, "Quality")
+    table.columns[-1].justify = "left"
+    for point in run.front.points:
+        chosen = point.number == run.choice.point
+        table.add_row(
+            f"{'* ' * chosen}{point.number}",
+            _points(point.score.downgrading),
+            f"{minutes(point.score.travel):.3f}",
+            *[f"{cost_minutes(point.score.cost):.3f}"] * priced,
+            point.quality,
+            style="bold cyan" if chosen else None,
+        )
+    return table
+
+
+def _front_notes(front: Front) -> Iterator[Text]:
+    least, bound = front.points[-1].score.downgrading, front.downgrading_bound
+    if bound >= least:
+        yield _text(f"The least downgrading is {_points(least)}, and no plan can have less.")
+    elif front.grid:
+        yield _text(
+            f"The least downgrading here is {_points(least)}; its lower bound is {_points(bound)}."
+        )
+    for status, (sentence, style) in _GRID_HOLES.items():
+        if epsilons := [entry.epsilon for entry in front.grid if entry.status == status]:
+            listed = ", ".join(map(_points, epsilons[:_LISTED]))
+            more = f" and {len(epsilons) - _LISTED} more" if epsilons[_LISTED:] else ""
+            yield _text(sentence.format(listed + more), style)
+
+
+def _choice(run: Run) -> Iterator[Text]:
+    choice = run.choice
+    by = f", by {choice.chosen_by}" if choice.chosen_by else ""
+    yield _text(f"Chosen: point {choice.point}{by}. ", "bold") + _text(choice.reason)
+    days = itineraries(run.day, run.chosen.plan)
+    if run.chosen.plan.routes:
+        least, most, deviation = map(minutes, workload_spread(days))
+        yield _text(
+            f"Workload: {least:.0f} to {most:.0f} min of care and travel a nurse "
+            f"(standard deviation {deviation:.0f})."
+        )
+    if (share := known_nurse_share(days)) is not None:
+        yield _text(f"Continuity: {share:.0%} of the visits that prefer a known nurse get one.")
+    if run.day.travel.source == "estimate":
+        yield _text("Travel times are estimates from straight-line distance.", "yellow")
+
+
+def _unserved(run: Run) -> Iterator[Text | Padding]:
+    if unserved := run.chosen.unserved:
+        aside = len(run.day.set_aside)
+        invalid = f", {aside} of them set aside as invalid input" if aside else ""
+        yield Text()
+        yield _text(f"Not served: {_count(len(unserved), 'visit')}{invalid}.", "bold yellow")
+        yield from _items([f"{u.visit_id}: {u.detail}" for u in unserved], "unserved.parquet")
+
+
+def _findings(run: Run) -> Iterator[Text | Padding]:
+    if run.findings:
+        order = ["fatal", "error", "warning", "info"]
+        lines = []
+        for finding in sorted(run.findings, key=lambda finding: order.index(finding.severity)):
+            row = finding.row and f"row {finding.row}"
+            place = ", ".join(part for part in (finding.table, row, finding.column) if part)
+            lines.append(f"{finding.severity} in {place}: {finding.message}")
+        yield Text()
+        yield _text(f"{_count(len(lines), 'finding')}:", "bold")
+        yield from _items(lines, "findings.parquet")
+
+
+def _items(lines: list[str], file: str) -> Iterator[Padding]:
+    more = [f"and {len(lines) - _LISTED} more, in the report and {file}"] if lines[_LISTED:] else []
+    for line in lines[:_LISTED] + more:
+        yield Padding(_text(line), (0, 0, 0, 2), expand=False)
+
+
+def _table(*headers: str) -> Table:
+    table = Table(box=box.SIMPLE)
+    for header in headers:
+        table.add_column(header, justify="right", overflow="fold")
+    return table
+
+
+def _text(words: str, style: str = "") -> Text:
+    """Words that may be a user's: never markup, and never a terminal's control codes."""
+    shown = (ascii(c)[1:-1] if c < " " or "\x7f" <= c <= "\x9f" else c for c in words)
+    return Text("".join(shown), style)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _points(value: int) -> str:
+    return f"{points(value):.12g}"

@@ -1,0 +1,93 @@
+"""Files on a local disk or in object storage, handled alike."""
+
+import os
+import re
+import shutil
+from contextlib import suppress
+from datetime import date
+from hashlib import sha256
+from pathlib import Path
+from secrets import token_hex
+
+from upath import UPath
+
+from hhc_cp.errors import UsageError
+
+Place = Path | UPath
+"""A `Path` is on a local disk; anything else is treated as object storage."""
+
+
+def locate(where: str | Place) -> Place:
+    """The absolute path of a folder's name or URL."""
+    if "://" not in str(where):
+        return Path(str(where)).expanduser().resolve()
+    try:
+        # Other workers change the store, so a cached listing would be stale.
+        path = UPath(where, use_listings_cache=False)
+        if path.protocol in ("file", "local"):
+            return Path(path.path)
+        path.fs  # noqa: B018 - a missing driver shows here
+    except (ImportError, ValueError) as error:
+        raise UsageError(f"Cannot use {redact(str(where))}: {error}") from None
+    return path
+
+
+def redact(text: str) -> str:
+    """Text whose URLs have lost their user, password and query."""
+    text = re.sub(r"(?<=://)[^/\s]*@", "", text)
+    return re.sub(r"(://[^?\s]*)\?\S*", r"\1", text)
+
+
+def digest(data: bytes) -> str:
+    return sha256(data).hexdigest()
+
+
+def children(folder: Place) -> list[Place]:
+    """What a folder holds, by name; nothing if there is no such folder."""
+    try:
+        return sorted(folder.iterdir(), key=lambda child: child.name)
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+
+
+def date_named(name: str) -> date | None:
+    """The date of a name in the form YYYY-MM-DD."""
+    with suppress(ValueError):
+        if (day := date.fromisoformat(name)).isoformat() == name:
+            return day
+    return None
+
+
+def write(file: Place, data: bytes) -> None:
+    """Write a file that appears whole or not at all, and survives a power cut."""
+    if not isinstance(file, Path):
+        file.fs.pipe_file(file.path, data)
+        return
+    file.parent.mkdir(parents=True, exist_ok=True)
+    partial = file.with_name(f".{file.name}.{token_hex(4)}")
+    try:
+        with partial.open("wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(file)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def remove(path: Place) -> None:
+    """Delete a file or a whole folder, if it is there."""
+    with suppress(FileNotFoundError):
+        if not isinstance(path, Path):
+            path.fs.rm(path.path, recursive=True)
+        elif path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
+
+
+def remove_if_empty(folder: Place) -> None:
+    """Object storage has no empty folders, so this concerns local ones alone."""
+    if isinstance(folder, Path):
+        with suppress(OSError):
+            folder.rmdir()

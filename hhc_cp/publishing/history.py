@@ -1,0 +1,57 @@
+"""The chosen plans of a range of days, in figures."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from io import BytesIO
+from typing import Any
+
+import pyarrow.parquet as pq
+
+from hhc_cp.errors import UsageError
+from hhc_cp.publishing.files import Place, redact
+from hhc_cp.publishing.reading import published_dates, read_file, read_manifest
+
+
+@dataclass(frozen=True)
+class SkillUse:
+    """Over a range of days: how often a rostered nurse held a skill, and left it unused."""
+
+    service_id: str
+    held: int
+    unused: int
+    downgrading: float
+
+
+@dataclass(frozen=True)
+class History:
+    days: list[dict[str, Any]]
+    """Each day's summary, with its count of `unused_skills`."""
+    skills: list[SkillUse]
+    """The most downgrading first."""
+
+
+def read_history(out: str | Place, first: date | None = None, last: date | None = None) -> History:
+    """The published days from `first` to `last`, both included."""
+    if first and last and first > last:
+        raise UsageError(f"The range is empty: {first} comes after {last}.")
+    dates = [day for day in published_dates(out) if (first or day) <= day <= (last or day)]
+    if not dates:
+        when = (f" from {first}" if first else "") + (f" up to {last}" if last else "")
+        raise UsageError(f"No day is published in {redact(str(out))}{when}.")
+    days = []
+    held: Counter[str] = Counter()
+    weights: dict[str, list[float]] = {}
+    for day in dates:
+        table = pq.ParquetFile(BytesIO(read_file(out, day, "skills.parquet"))).read()
+        skills = table.filter(table["chosen"]).to_pylist()
+        held.update(skill["service_id"] for skill in skills)
+        unused = [skill for skill in skills if not skill["used"]]
+        for skill in unused:
+            weights.setdefault(skill["service_id"], []).append(skill["weight"])
+        days.append(read_manifest(out, day)["summary"] | {"unused_skills": len(unused)})
+    uses = [
+        SkillUse(service, count, len(weights.get(service, ())), sum(weights.get(service, ())))
+        for service, count in held.items()
+    ]
+    return History(days, sorted(uses, key=lambda use: (-use.downgrading, use.service_id)))

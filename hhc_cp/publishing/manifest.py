@@ -1,0 +1,89 @@
+"""What `manifest.json` says about a run."""
+
+import platform
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from importlib.metadata import version
+from typing import Any
+
+from hhc_cp.domain import Run
+from hhc_cp.domain.itinerary import itineraries, known_nurse_share, workload_spread
+from hhc_cp.domain.units import cost_minutes, minutes, points
+from hhc_cp.publishing.files import redact
+from hhc_cp.publishing.layout import FORMAT_VERSION, new_edition
+from hhc_cp.publishing.reading import Manifest
+from hhc_cp.settings import Settings
+
+_PACKAGES = ("hhc-cp", "great-expectations", "numba", "numpy", "ortools", "pandas", "pyarrow")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a run was made from. A choice or a repair inherits that of the run it replaces."""
+
+    inputs: dict[str, str]
+    inputs_read_at: str
+    settings: dict[str, Any]
+
+
+def public_settings(settings: Settings) -> dict[str, Any]:
+    """The settings without `notify`, whose URLs are secrets, or credentials in any other URL."""
+    return _redacted(settings.model_dump(mode="json", exclude={"notify"}))
+
+
+def summarise(run: Run, folder: str) -> dict[str, Any]:
+    """A run in counts and figures, which are safe to log and to send."""
+    chosen = run.chosen
+    return {
+        "service_date": run.day.service_date.isoformat(),
+        "run_id": run.run_id,
+        "folder": redact(folder),
+        "points": len(run.front.points),
+        "chosen": chosen.number,
+        "policy": run.choice.policy,
+        "travel_min": minutes(chosen.score.travel),
+        "cost": cost_minutes(chosen.score.cost),
+        "downgrading": points(chosen.score.downgrading),
+        "nurses": len(run.day.nurses),
+        "visits": len(run.day.visits) + len(run.day.set_aside),
+        "unserved": len(chosen.unserved),
+        "set_aside": len(run.day.set_aside),
+        "failed_epsilons": sum(entry.status == "failed" for entry in run.front.grid),
+        "findings": len(run.findings),
+    }
+
+
+def describe(run: Run, origin: Origin, folder: str, now: datetime) -> Manifest:
+    """The manifest, but for `files` and `replaces`."""
+    days = itineraries(run.day, run.chosen.plan)
+    least, most, deviation = map(minutes, workload_spread(days))
+    source = run.day.travel.source
+    return {
+        "format_version": FORMAT_VERSION,
+        "service_date": run.day.service_date.isoformat(),
+        "run_id": run.run_id,
+        "edition": new_edition(now),
+        "published_at": now.isoformat(),
+        "timezone": run.day.timezone,
+        "summary": summarise(run, folder),
+        "choice": {
+            "point": run.choice.point,
+            "policy": run.choice.policy,
+            "reason": run.choice.reason,
+            "chosen_by": run.choice.chosen_by,
+        },
+        "travel": {"source": source, "estimate": source == "estimate"},
+        "downgrading_lower_bound": points(run.front.downgrading_bound),
+        "known_nurse_share": known_nurse_share(days),
+        "workload_min": {"least": least, "most": most, "standard_deviation": deviation},
+        **asdict(origin),
+        "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+    }
+
+
+def _redacted(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _redacted(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_redacted(item) for item in value]
+    return redact(value) if isinstance(value, str) else value

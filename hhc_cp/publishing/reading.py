@@ -1,0 +1,116 @@
+"""Reading published days. Every reader checks `format_version`."""
+
+import json
+import zlib
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+from hhc_cp.domain import Run
+from hhc_cp.errors import UsageError
+from hhc_cp.publishing import files
+from hhc_cp.publishing.errors import DamagedError, NotPublishedError
+from hhc_cp.publishing.files import Place
+from hhc_cp.publishing.layout import (
+    FILES,
+    FORMAT_VERSION,
+    MANIFEST,
+    OUTGOING,
+    RUN,
+    RUNS,
+    edition_time,
+)
+from hhc_cp.publishing.stored import load_run
+
+Manifest = dict[str, Any]
+
+
+def published_dates(out: str | Place) -> list[date]:
+    """The days that have a current run, the earliest first."""
+    root = files.locate(out)
+    folders = files.children(root) + files.children(root / OUTGOING)
+    dated = ((files.date_named(folder.name), folder) for folder in folders)
+    return sorted({day for day, folder in dated if day and (folder / MANIFEST).exists()})
+
+
+def read_manifest(out: str | Place, service_date: date) -> Manifest:
+    """The manifest of a day's current run."""
+    root = files.locate(out)
+    folder = root / service_date.isoformat()
+    manifest = parse_manifest(_read(root, service_date, MANIFEST), folder)
+    # OUT may have been moved since.
+    manifest["summary"]["folder"] = files.redact(str(folder))
+    return manifest
+
+
+def read_file(out: str | Place, service_date: date, name: str) -> bytes:
+    """One file of a day's current run, and nothing that the run did not publish."""
+    root = files.locate(out)
+    manifest = read_manifest(root, service_date)
+    if name != MANIFEST and name not in FILES & manifest["files"].keys():
+        raise NotPublishedError(f"The run for {service_date} has no file {name!r}.")
+    if not isinstance(root, Path):
+        # The copies beside the manifest may be half replaced; its own edition never changes.
+        with suppress(FileNotFoundError):
+            return (root / RUNS / str(service_date) / manifest["edition"] / name).read_bytes()
+    return _read(root, service_date, name)
+
+
+def read_run(out: str | Place, service_date: date) -> Run:
+    """A day's current run, with its input and every plan of its front."""
+    data = read_file(out, service_date, RUN)
+    try:
+        return load_run(data)
+    except (BadZipFile, zlib.error, KeyError, TypeError, ValueError) as error:
+        raise DamagedError(
+            f"{RUN} of {service_date} is damaged ({error}). Restore it, or plan the day again."
+        ) from None
+
+
+def current_manifest(out: str | Place, service_date: date) -> Manifest | None:
+    """As `read_manifest`, but None if absent or damaged: neither may stop a new plan."""
+    try:
+        return read_manifest(out, service_date)
+    except (NotPublishedError, DamagedError):
+        return None
+
+
+def manifest_in(folder: Place) -> Manifest | None:
+    """The manifest in any folder, if it has one that this release can read."""
+    try:
+        return parse_manifest((folder / MANIFEST).read_bytes(), folder)
+    except (FileNotFoundError, NotADirectoryError, UsageError):
+        return None
+
+
+def parse_manifest(data: bytes, folder: Place) -> Manifest:
+    where = files.redact(str(folder / MANIFEST))
+    with suppress(KeyError, TypeError, ValueError):
+        manifest = json.loads(data)
+        if (version := manifest["format_version"]) != FORMAT_VERSION:
+            raise UsageError(
+                f"{where} has format_version {version}, and this release reads {FORMAT_VERSION}. "
+                "Upgrade hhc-cp."
+            )
+        tables = ("summary", "choice", "files", "inputs")
+        if edition_time(manifest["edition"]) and all(type(manifest[t]) is dict for t in tables):
+            return manifest
+    raise DamagedError(f"{where} is damaged. Restore it, or plan the day again.")
+
+
+def _read(root: Place, service_date: date, name: str) -> bytes:
+    current = root / service_date.isoformat()
+    # On a disk that cannot exchange folders, the run is in OUTGOING between two renames.
+    for folder in (current, root / OUTGOING / current.name, current):
+        file = folder / name
+        if isinstance(file, Path) and (file.is_symlink() or folder.is_symlink()):
+            break
+        with suppress(FileNotFoundError, NotADirectoryError):
+            return file.read_bytes()
+    what = "No plan" if name == MANIFEST else f"No {name}"
+    raise NotPublishedError(
+        f"{what} is published for {service_date} in {files.redact(str(root))}. "
+        "Check the folder and the date, or plan the day."
+    )

@@ -1,0 +1,132 @@
+"""The stored form of a day and a run: a zip of `run.json` and the matrix, `travel.npy`.
+
+Every field is spelt out here, so that a change to the domain cannot change the format unnoticed.
+Numbers are in the integer units of `domain.units`.
+"""
+
+import json
+from datetime import date
+from io import BytesIO
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import numpy as np
+
+from hhc_cp import domain
+from hhc_cp.domain import Day, Finding, Run
+from hhc_cp.publishing.layout import FORMAT_VERSION
+
+# For each type, its stored keys. A key holds a plain value, unless it says how to build another:
+# a type, `[type]` for a tuple of them, or a function. A key added later needs a default.
+_KEYS: dict[type, tuple[str, dict[str, Any]]] = {
+    domain.Service: ("id weight name", {}),
+    domain.Break: ("duration earliest latest", {}),
+    domain.Shift: ("start end start_location end_location", {"rest": domain.Break}),
+    domain.Nurse: ("id max_visits", {"skills": frozenset, "shifts": [domain.Shift]}),
+    domain.Visit: (
+        "id patient_id service_id location_id earliest latest duration priority nurses_needed "
+        "follows min_gap max_gap pinned_start row",
+        {"pinned_nurses": tuple, "preferred_nurses": frozenset, "excluded_nurses": frozenset},
+    ),
+    domain.Location: ("id lat lon", {}),
+    domain.Travel: ("source", {"locations": [domain.Location]}),
+    domain.Unserved: ("visit_id reason detail patient_id service_id", {}),
+    domain.Finding: ("table row column severity message", {}),
+    domain.Day: (
+        "timezone",
+        {
+            "service_date": date.fromisoformat,
+            "services": [domain.Service],
+            "nurses": [domain.Nurse],
+            "visits": [domain.Visit],
+            "travel": domain.Travel,
+            "set_aside": [domain.Unserved],
+        },
+    ),
+    domain.Rules: (
+        "every_nurse_works repeat_visits leave_skill_unused whole_minutes allow_unserved max_late "
+        "late_price worst_late_price preference_price",
+        {},
+    ),
+    domain.Stop: ("visit_id start", {}),
+    domain.Route: ("nurse_id shift break_start", {"stops": [domain.Stop]}),
+    domain.Plan: ("", {"routes": [domain.Route]}),
+    domain.Score: ("cost downgrading travel", {"missed": tuple}),
+    domain.Point: (
+        "number status lower_bound",
+        {"plan": domain.Plan, "score": domain.Score, "unserved": [domain.Unserved]},
+    ),
+    domain.GridEntry: ("epsilon status point seconds", {}),
+    domain.Front: ("downgrading_bound", {"points": [domain.Point], "grid": [domain.GridEntry]}),
+    domain.Choice: ("point policy reason chosen_by", {}),
+    domain.Run: (
+        "run_id",
+        {
+            "day": Day,
+            "rules": domain.Rules,
+            "front": domain.Front,
+            "choice": domain.Choice,
+            "findings": [Finding],
+        },
+    ),
+}
+
+
+def dump_run(run: Run) -> bytes:
+    return _pack({"run": run}, run.day)
+
+
+def load_run(data: bytes) -> Run:
+    record, matrix = _unpack(data)
+    record["run"]["day"]["travel"]["matrix"] = matrix
+    return _build(Run, record["run"])
+
+
+def dump_day(day: Day, findings: tuple[Finding, ...]) -> bytes:
+    return _pack({"day": day, "findings": findings}, day)
+
+
+def load_day(data: bytes) -> tuple[Day, tuple[Finding, ...]]:
+    record, matrix = _unpack(data)
+    record["day"]["travel"]["matrix"] = matrix
+    return _build(Day, record["day"]), _build([Finding], record["findings"])
+
+
+def _pack(record: dict[str, Any], day: Day) -> bytes:
+    text = json.dumps({"format_version": FORMAT_VERSION} | record, default=_plain)
+    buffer = BytesIO()
+    with ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("run.json", text)
+        with archive.open("travel.npy", "w") as stream:
+            np.save(stream, day.travel.matrix.astype("<i4", copy=False), allow_pickle=False)
+    return buffer.getvalue()
+
+
+def _unpack(data: bytes) -> tuple[dict[str, Any], Any]:
+    with ZipFile(BytesIO(data)) as archive, archive.open("travel.npy") as stream:
+        record = json.loads(archive.read("run.json"))
+        if record["format_version"] != FORMAT_VERSION:
+            raise ValueError(f"it has format_version {record['format_version']}")
+        return record, np.load(stream, allow_pickle=False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, frozenset):
+        return sorted(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, np.generic):
+        return value.item()
+    plain, built = _KEYS[type(value)]
+    return {key: getattr(value, key) for key in [*plain.split(), *built]}
+
+
+def _build(kind: Any, value: Any) -> Any:
+    if value is None or kind is None:
+        return value
+    if isinstance(kind, list):
+        return tuple(_build(kind[0], item) for item in value)
+    if kind not in _KEYS:
+        return kind(value)
+    built = _KEYS[kind][1]
+    return kind(**{key: _build(built.get(key), item) for key, item in value.items()})

@@ -1,0 +1,100 @@
+"""Choosing one point of the front, and saying why in plain words."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from hhc_cp.domain import Choice, Front, Point
+from hhc_cp.domain.units import COST_MINUTE, HUNDRED, cost_minutes, hundredths, points
+from hhc_cp.settings.planning import ChoiceSettings
+
+_CARRIED = " (Carried over to a later run: "
+
+
+def choose(front: Front, settings: ChoiceSettings) -> Choice:
+    """The point that the policy asks for. Ties go to the cheaper point."""
+    if settings.policy == "knee":
+        point, reason = _knee(front.points)
+    else:
+        policy = {
+            "max_downgrading": _within_downgrading,
+            "max_extra_cost_percent": _within_extra_cost,
+            "price_per_point": _at_price,
+        }[settings.policy]
+        point, reason = policy(front.points, getattr(settings, settings.policy))
+    if point is not front.points[0]:
+        reason += " " + _against_cheapest(point, front.points[0])
+    return Choice(point.number, settings.policy, reason)
+
+
+def carry_over(front: Front, earlier: Choice, downgrading: int) -> Choice:
+    """A manager's choice of a plan with this `downgrading`, applied to a later run's front."""
+    point = min(front.points, key=lambda point: abs(point.score.downgrading - downgrading))
+    if point.score.downgrading == downgrading:
+        note = f"this plan has the same downgrading, {_points(downgrading)}"
+    else:
+        note = f"no plan now has downgrading {_points(downgrading)}, and this is the nearest"
+    reason = f"{earlier.reason.partition(_CARRIED)[0]}{_CARRIED}{note}.)"
+    return Choice(point.number, earlier.policy, reason, earlier.chosen_by)
+
+
+def _knee(front: Sequence[Point]) -> tuple[Point, str]:
+    if len(front) == 1:
+        return front[0], "It is the only plan on the front, so there is nothing to trade off."
+    if len(front) == 2:
+        return front[0], "Two plans make no knee, so the cheaper one is taken."
+    first, last = front[0].score, front[-1].score
+
+    def advantage(point: Point) -> Fraction:
+        """The share of the possible saving that a point gets, less the share of the price."""
+        saved = first.downgrading - point.score.downgrading
+        paid = point.score.cost - first.cost
+        return Fraction(saved, first.downgrading - last.downgrading) - Fraction(
+            paid, last.cost - first.cost
+        )
+
+    knee = max(front, key=advantage)
+    if knee is front[0]:
+        return knee, (
+            "The front has no knee, since no plan lies below the line between its ends, "
+            "so the cheapest is taken."
+        )
+    return knee, "It is the knee of the front: past it, less downgrading gets much dearer."
+
+
+def _within_downgrading(front: Sequence[Point], ceiling: float) -> tuple[Point, str]:
+    limit = hundredths(ceiling)
+    for point in front:
+        if point.score.downgrading <= limit:
+            return point, f"It is the cheapest plan with downgrading of {_points(limit)} or less."
+    return front[-1], (
+        f"No plan meets the ceiling of {_points(limit)} on downgrading, "
+        f"so the nearest is taken, which has {_points(front[-1].score.downgrading)}."
+    )
+
+
+def _within_extra_cost(front: Sequence[Point], percent: float) -> tuple[Point, str]:
+    limit = front[0].score.cost * (1 + Fraction(str(percent)) / 100)
+    point = [point for point in front if point.score.cost <= limit][-1]
+    return point, (
+        f"It has the least downgrading of the plans that cost at most {percent:g}% "
+        "more than the cheapest."
+    )
+
+
+def _at_price(front: Sequence[Point], price: float) -> tuple[Point, str]:
+    rate = Fraction(str(price)) * COST_MINUTE / HUNDRED
+    point = min(front, key=lambda point: point.score.cost + rate * point.score.downgrading)
+    return point, f"It is the best value when a point of downgrading is worth {price:g} min."
+
+
+def _against_cheapest(point: Point, cheapest: Point) -> str:
+    extra = point.score.cost - cheapest.score.cost
+    share = f" ({extra / cheapest.score.cost:.1%})" if cheapest.score.cost else ""
+    return (
+        f"For {cost_minutes(extra):.1f} min{share} more than the cheapest plan, downgrading falls "
+        f"from {_points(cheapest.score.downgrading)} to {_points(point.score.downgrading)}."
+    )
+
+
+def _points(value: int) -> str:
+    return f"{points(value):.12g}"

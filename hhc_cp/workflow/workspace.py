@@ -1,0 +1,86 @@
+"""A run's work folder, through which its steps pass their results.
+
+Each attempt at a step has a fresh folder, inside that of the attempt that it builds on:
+
+    WORK/<date>/<run>/snapshot-1f3a/validate-09bc/find_ends-77d0/solve-600.json
+
+So running a step again discards all that followed from it, and an earlier attempt that is still
+running somewhere writes where nobody looks.
+"""
+
+import json
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from secrets import token_hex
+from typing import Any
+
+from hhc_cp.errors import HhcError
+from hhc_cp.publishing import files
+from hhc_cp.publishing.files import Place
+
+_MARK = "hhc-run.json"
+
+
+@dataclass(frozen=True)
+class Step:
+    parent: Place
+    name: str
+
+    def begin(self) -> Place:
+        """Discard earlier attempts, and name the folder of this one."""
+        (self.parent / f"{self.name}.json").unlink(missing_ok=True)
+        for attempt in files.children(self.parent):
+            if attempt.name.startswith(f"{self.name}-"):
+                files.remove(attempt)
+        return self.parent / f"{self.name}-{token_hex(4)}"
+
+    def finish(self, folder: Place, record: dict[str, Any]) -> None:
+        """Record the attempt as the one that later steps build on."""
+        text = json.dumps({"folder": folder.name, "record": record})
+        files.write(self.parent / f"{self.name}.json", text.encode())
+
+    def result(self) -> tuple[Place, dict[str, Any]]:
+        """The folder and the record of the finished attempt."""
+        done = json.loads(read_result(self.parent / f"{self.name}.json", self.name))
+        return self.parent / done["folder"], done["record"]
+
+
+def read_result(file: Place, step: str) -> bytes:
+    try:
+        return file.read_bytes()
+    except FileNotFoundError:
+        raise HhcError(
+            f"The step {step} has left no result in the work folder: it did not finish, an "
+            f"earlier step ran again, or its files have expired. Run again from {step}."
+        ) from None
+
+
+def open_workspace(work: Place, service_date: date, run_id: str) -> Place:
+    """The folder of a run, marked as ours. Any text will do for `run_id`."""
+    readable = re.sub(r"[^A-Za-z0-9_-]+", "-", run_id)[:60]
+    folder = work / str(service_date) / f"{readable}-{files.digest(run_id.encode())[:8]}"
+    mark = {"run_id": run_id, "started_at": datetime.now(UTC).isoformat()}
+    files.write(folder / _MARK, json.dumps(mark).encode())
+    return folder
+
+
+def delete_old_work(work: Place, days: int, now: datetime | None = None) -> None:
+    """Delete the marked folders of runs that started more than `days` ago."""
+    cutoff = (now or datetime.now(UTC)) - timedelta(days=days)
+    for day in files.children(work):
+        if files.date_named(day.name):
+            for run in files.children(day):
+                if (started := _started(run)) and started < cutoff:
+                    # The mark goes last, so that an interrupted deletion is taken up again.
+                    for child in sorted(files.children(run), key=lambda c: c.name == _MARK):
+                        files.remove(child)
+                    files.remove_if_empty(run)
+                    files.remove_if_empty(day)
+
+
+def _started(run: Place) -> datetime | None:
+    with suppress(OSError, KeyError, TypeError, ValueError):
+        return datetime.fromisoformat(json.loads((run / _MARK).read_bytes())["started_at"])
+    return None
