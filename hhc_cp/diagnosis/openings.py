@@ -1,0 +1,181 @@
+"""When each nurse could start a visit, if she had nothing else to do."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from math import inf, isfinite
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hhc_cp.domain import NO_ROAD, Day, Nurse, Rules, Shift, Visit
+from hhc_cp.domain.units import MINUTE
+
+
+class Span(NamedTuple):
+    """The first and the last of a range of starts. `last` may be infinite."""
+
+    first: float
+    last: float
+
+    def __bool__(self) -> bool:
+        return self.first <= self.last and self.first < inf
+
+    def __and__(self, other: "Span") -> "Span":
+        return Span(max(self.first, other.first), min(self.last, other.last))
+
+
+Openings = dict[str, list[Span]]
+"""By nurse. One who has none is left out."""
+
+
+class Roads:
+    """Journeys as the matrix gives them."""
+
+    def __init__(self, day: Day) -> None:
+        self.day = day
+
+    def there(self, origin: str, visit: Visit) -> float:
+        return self._direct(origin, visit.location_id)
+
+    def back(self, visit: Visit, destination: str) -> float:
+        return self._direct(visit.location_id, destination)
+
+    def _direct(self, origin: str, destination: str) -> float:
+        journey = self.day.travel.between(origin, destination)
+        return inf if journey is None else journey
+
+
+class Detours(Roads):
+    """The least that a journey can take when other visits may be made on the way.
+
+    Real matrices have blanks and break the triangle inequality, so this can beat the direct road.
+    """
+
+    def __init__(self, day: Day) -> None:
+        super().__init__(day)
+        self._known: dict[tuple[str, bool], NDArray[np.float64]] = {}
+
+    def there(self, origin: str, visit: Visit) -> float:
+        return self._least(visit.location_id, inward=True).item(self.day.travel.index[origin])
+
+    def back(self, visit: Visit, destination: str) -> float:
+        return self._least(visit.location_id, inward=False).item(self.day.travel.index[destination])
+
+    @cached_property
+    def _stay(self) -> NDArray[np.float64]:
+        """The shortest visit at each place. Nobody passes through a place that has none."""
+        stay = np.full(len(self.day.travel.locations), inf)
+        for visit in self.day.visits:
+            idx = self.day.travel.index[visit.location_id]
+            stay[idx] = min(stay[idx], visit.duration)
+        return stay
+
+    def _least(self, place: str, inward: bool) -> NDArray[np.float64]:
+        """Dijkstra's algorithm, passing only through places from which some journey might gain."""
+        if (place, inward) not in self._known:
+            matrix = self.day.travel.matrix.T if inward else self.day.travel.matrix
+            least = _with_gaps(matrix[self.day.travel.index[place]])
+            stay = self._stay.copy()
+            while (onward := least + stay).min() < least.max():
+                via = int(onward.argmin())
+                least = np.minimum(least, onward[via] + _with_gaps(matrix[via]))
+                stay[via] = inf
+            self._known[place, inward] = least
+        return self._known[place, inward]
+
+
+def _with_gaps(journeys: NDArray[np.int32]) -> NDArray[np.float64]:
+    return np.where(journeys == NO_ROAD, inf, journeys)
+
+
+def window(rules: Rules, visit: Visit) -> Span:
+    """The starts that a visit's window, its pin and the rules allow."""
+    span = Span(visit.earliest, inf if rules.max_late is None else visit.latest + rules.max_late)
+    if visit.pinned_start is not None:
+        span &= Span(visit.pinned_start, visit.pinned_start)
+    return on_the_minute(rules, span)
+
+
+def on_the_minute(rules: Rules, span: Span) -> Span:
+    if not (rules.whole_minutes and span):
+        return span
+    last = span.last - span.last % MINUTE if isfinite(span.last) else inf
+    return Span(span.first + -span.first % MINUTE, last)
+
+
+def objection(rules: Rules, nurse: Nurse, visit: Visit) -> str | None:
+    """Why this nurse may not make this visit at any time."""
+    if visit.service_id not in nurse.skills:
+        return f"{nurse.id} lacks the skill {visit.service_id}"
+    if nurse.id in visit.excluded_nurses:
+        return f"{nurse.id} is in excluded_nurses"
+    if nurse.max_visits == 0:
+        return f"{nurse.id} has max_visits 0"
+    if rules.leave_skill_unused and len(nurse.skills) == 1:
+        return f"{nurse.id} must leave a skill unused, and holds only one"
+    return None
+
+
+def openings(roads: Roads, rules: Rules, visit: Visit, *, breaks: bool = True) -> Openings:
+    """The starts that are open to each nurse who may make the visit."""
+    allowed, found = window(rules, visit), {}
+    for nurse in roads.day.nurses:
+        if objection(rules, nurse, visit) is None:
+            spans = (
+                on_the_minute(rules, span & allowed)
+                for shift in nurse.shifts
+                if allowed & _on_duty(shift, visit)
+                for span in _in_shift(roads, shift, visit, breaks)
+            )
+            if usable := [span for span in spans if span]:
+                found[nurse.id] = usable
+    return found
+
+
+def _on_duty(shift: Shift, visit: Visit) -> Span:
+    return Span(shift.start, inf if shift.end is None else shift.end - visit.duration)
+
+
+def _in_shift(roads: Roads, shift: Shift, visit: Visit, breaks: bool) -> Iterator[Span]:
+    if not isfinite(back := roads.back(visit, shift.end_location)):
+        return
+    first, last = _on_duty(shift, visit)
+    span = Span(first + roads.there(shift.start_location, visit), last - back)
+    if breaks and (rest := shift.rest):
+        yield span & Span(-inf, rest.latest - visit.duration)
+        yield span & Span(min(rest.earliest + rest.duration, rest.latest), inf)
+    else:
+        yield span
+
+
+def team_starts(visit: Visit, free: Openings) -> list[Span]:
+    """The starts at which enough nurses, with all the pinned ones, could be there together."""
+    shared = [Span(-inf, inf)]
+    for who in visit.pinned_nurses:
+        shared = [both for a in shared for b in free.get(who, []) if (both := a & b)]
+    others = [spans for who, spans in free.items() if who not in visit.pinned_nurses]
+    if (missing := visit.nurses_needed - len(visit.pinned_nurses)) > 0:
+        shared = [both for a in shared for b in _covered(others, missing) if (both := a & b)]
+    return shared
+
+
+def _covered(nurses: list[list[Span]], needed: int) -> Iterator[Span]:
+    """The times that lie in the spans of at least `needed` nurses."""
+    events = sorted(
+        (at, closing, who)
+        for who, spans in enumerate(nurses)
+        for span in spans
+        for closing, at in enumerate(span)
+    )
+    depth, present, since = [0] * len(nurses), 0, 0.0
+    for at, closing, who in events:
+        depth[who] += -1 if closing else 1
+        if closing and depth[who] == 0:
+            present -= 1
+            if present == needed - 1:
+                yield Span(since, at)
+        elif not closing and depth[who] == 1:
+            present += 1
+            if present == needed:
+                since = at
