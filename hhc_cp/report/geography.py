@@ -11,6 +11,7 @@ from hhc_cp.domain.units import MINUTE
 KM_PER_DEGREE = 111.2
 LANDMARKS = 200
 """Places are laid out by their distances to this many, which keeps large days quick."""
+ROUNDS = 25
 
 Floats = NDArray[np.float64]
 
@@ -33,7 +34,7 @@ def lay_out(day: Day) -> Layout:
     locations = [day.travel.locations[row] for row in rows]
     degrees = np.array([(location.lon, location.lat) for location in locations], float)
     geographic = bool(np.isfinite(degrees).all())
-    xy = _project(degrees) if geographic else _scale(_distances(day.travel, rows))
+    xy = _project(degrees) if geographic else _arrange(_distances(day.travel, rows))
     places = {place: (x, y) for place, (x, y) in zip(ids, xy.round(2).tolist(), strict=True)}
     return Layout(places, geographic)
 
@@ -66,6 +67,17 @@ def _distances(travel: Travel, rows: list[int]) -> Floats:
 
 def _landmarks(count: int) -> NDArray[np.intp]:
     return np.linspace(0, count - 1, min(count, LANDMARKS)).round().astype(np.intp)
+
+
+def _arrange(distances: Floats) -> Floats:
+    """Scaling can put distant places on one spot; rounds of stress majorisation part them."""
+    marks = _landmarks(len(distances))
+    nudge = np.random.default_rng(0).normal(0, distances.mean() / 100, (len(distances), 2))
+    spots = (_scale(distances) + nudge) @ np.array([1, 1j])
+    for _ in range(ROUNDS):
+        apart = spots[:, None] - spots[marks]
+        spots = (distances * apart / np.maximum(abs(apart), 1e-9)).mean(axis=1)
+    return np.column_stack([spots.real, spots.imag])
 
 
 def _scale(distances: Floats) -> Floats:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
+from hhc_cp import diagnosis
 from hhc_cp.domain import Day, Point, Run, Unserved, Visit
 from hhc_cp.domain.itinerary import (
     Call,
@@ -15,12 +16,13 @@ from hhc_cp.domain.itinerary import (
 from hhc_cp.domain.units import HUNDRED
 
 INVALID, CROWDED_OUT, IMPOSSIBLE = "Invalid input", "Crowded out", "Impossible today"
-_CAUSES = {"invalid_input": INVALID, "crowded_out": CROWDED_OUT}
 
 
 def cause(unserved: Unserved) -> str:
     """Whether the cure is to mend a row, to add capacity, or to change the visit itself."""
-    return _CAUSES.get(unserved.reason, IMPOSSIBLE)
+    if unserved.reason == "invalid_input":
+        return INVALID
+    return IMPOSSIBLE if unserved.reason in diagnosis.IMPOSSIBLE else CROWDED_OUT
 
 
 def is_priced(run: Run) -> bool:

@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hhc_cp.domain import Run
 from hhc_cp.domain.findings import Severity
+from hhc_cp.domain.units import MINUTE
 from hhc_cp.report import wording
 from hhc_cp.report.activities import agenda
 from hhc_cp.report.chart_data import chart_data
@@ -57,6 +58,7 @@ def render_report(run: Run) -> str:
             service_label=partial(wording.service_label, run.day),
             notes=partial(call_notes, chosen),
             agenda=agenda,
+            minute=MINUTE,
         )
     )
 
@@ -95,6 +97,7 @@ def _templates() -> Environment:
         "point_count": wording.point_count,
         "minutes": wording.in_minutes,
         "cost": wording.in_cost,
+        "exact_cost": wording.in_exact_cost,
         "hours": wording.in_hours,
         "percent": wording.percent,
         "counted": wording.counted,

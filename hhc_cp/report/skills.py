@@ -46,10 +46,8 @@ class Skill:
     def _judgement(self) -> tuple[Verdict, str]:
         if self.understaffed:
             return "scarce", f"Too few nurses hold it for {counted(self.understaffed, 'visit')}."
-        if self.crowded_out and not self.idle:
-            return "scarce", f"Its holders have no room for {counted(self.crowded_out, 'visit')}."
         if self.crowded_out:
-            return "scarce", f"{counted(self.crowded_out, 'visit')} crowded out by other work."
+            return "scarce", f"{counted(self.crowded_out, 'visit')} needing it found no room."
         if self.holders == 1 and self.users:
             return "scarce", f"One nurse holds it: an absence leaves {self._visits} uncovered."
         if self.holders > self.places:
@@ -59,7 +57,7 @@ class Skill:
             return "surplus", "Half or more of its holders do not use it in this plan."
         if self.care and not self.idle and self.care >= HEAVY_LOAD * self.average_load * self.users:
             times = self.care / self.holders / self.average_load
-            return "scarce", f"Each holder carries {times:.1f} times the average skill's care."
+            return "scarce", f"Each holder carries {times:.1f} times the average skill’s care."
         if not self.holders:
             return "balanced", "Neither held nor needed today."
         return "balanced", "Most holders use it." if self.idle else "Every holder uses it."

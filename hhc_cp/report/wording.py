@@ -19,9 +19,13 @@ def in_minutes(ticks: int) -> str:
     return figure(minutes(ticks), 1 if ticks >= MINUTE // 10 else 3)
 
 
-def in_cost(cost: int, places: int = 1) -> str:
+def in_cost(cost: int) -> str:
     value = cost_minutes(cost)
-    return figure(value, places if value >= 0.1 else 3)
+    return figure(value, 1 if value >= 0.1 else 3)
+
+
+def in_exact_cost(cost: int) -> str:
+    return f"{cost_minutes(cost):,.3f}"
 
 
 def in_hours(ticks: int) -> str:

@@ -22,8 +22,9 @@ function nurseRow(nurse, use, showNurse) {
   return row;
 }
 
-function drawGrid(point, nurses, showNurse) {
-  const uses = nurses.map((nurse) => skillUse(point, nurse));
+/** Every nurse is listed, so that the total is the plan's downgrading; `picked` is marked. */
+function drawGrid(point, picked, showNurse) {
+  const uses = run.nurses.map((_, nurse) => skillUse(point, nurse));
   const [head, body, foot] = ["thead", "tbody", "tfoot"].map((tag) => element(tag));
   const headings = run.services.map((service) => {
     const heading = element("th", service.label);
@@ -31,9 +32,12 @@ function drawGrid(point, nurses, showNurse) {
     return heading;
   });
   head.insertRow().append(element("th", "Nurse"), ...headings, element("th", "Points unused"));
-  body.append(...nurses.map((nurse, idx) => nurseRow(nurse, uses[idx], showNurse)));
+  body.append(...uses.map((use, nurse) => nurseRow(nurse, use, showNurse)));
   const lost = run.services.map((service, skill) => service.weight * uses.filter((use) => use.visits.get(skill) === 0).length);
   const total = lost.reduce((sum, points) => sum + points, 0);
   foot.insertRow().append(element("th", "Points unused"), ...[...lost, total].map((points) => element("td", figure(points, 2), "total")));
   byId("skill-grid").replaceChildren(head, body, foot);
+  if (picked === null) return;
+  body.rows[picked].ariaCurrent = "true";
+  byId("skill-grid-frame").scrollTop = body.rows[picked].offsetTop - 200;
 }

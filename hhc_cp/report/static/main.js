@@ -1,6 +1,6 @@
 // The two pickers hold the page's state; every view is drawn from them.
 
-const NURSES_AT_ONCE = 60;
+const NURSES_AT_ONCE = 80;
 const pointPicker = byId("point");
 const nursePicker = byId("nurse");
 
@@ -32,8 +32,10 @@ function show() {
   for (const facts of byId("point-facts").children) facts.hidden = facts.dataset.point !== pointPicker.value;
   for (const label of document.querySelectorAll(".showing")) label.textContent = `point ${point.number}${isChosen ? "" : ", not published"}`;
   byId("back-to-chosen").hidden = isChosen;
+  byId("cheaper").ariaDisabled = point === run.points[0];
+  byId("leaner").ariaDisabled = point === run.points.at(-1);
   byId("schedule-hint").textContent = scheduleHint(point, nurses, alone);
-  drawGrid(point, nurses, showNurse);
+  drawGrid(point, alone ? nurses[0] : null, showNurse);
   drawTimeline(point, nurses, alone);
   drawMap(point, nurses, alone);
   return drawFront(point);
@@ -45,7 +47,7 @@ function showPoint(number) {
 }
 
 function showNurse(nurse) {
-  nursePicker.value = pickedNurses().alone ? nursePicker.options[Math.floor(nurse / NURSES_AT_ONCE)].value : nurse;
+  nursePicker.value = nurse;
   show();
   nursePicker.focus({ preventScroll: true });
   byId("schedule").scrollIntoView();
@@ -67,7 +69,7 @@ function listenForPicks() {
   pointPicker.addEventListener("change", show);
   nursePicker.addEventListener("change", show);
   byId("cheaper").addEventListener("click", () => step(-1));
-  byId("dearer").addEventListener("click", () => step(1));
+  byId("leaner").addEventListener("click", () => step(1));
   byId("back-to-chosen").addEventListener("click", () => showPoint(run.chosen));
   byId("front-chart").on("plotly_click", (click) => showPoint(click.points[0].customdata));
   byId("front-chart").addEventListener("keydown", (press) => {

@@ -45,13 +45,14 @@ function drawMap(point, nurses, alone) {
   const scale = { fixedrange: false, showticklabels: run.geographic, showgrid: run.geographic, ticksuffix: " km", tickfont: { size: 10 }, nticks: 6 };
   return draw(
     "map",
-    [everywhere, ...routes, ...landmarkTraces(point, nurses)],
+    [...(alone ? [] : [everywhere]), ...routes, ...landmarkTraces(point, nurses)],
     {
       height: Math.min(byId("map").clientWidth, 500),
       margin: { l: 6, r: 6, t: 30, b: 6 },
       showlegend: true,
       legend: legendAbove,
-      uirevision: "keep the zoom",
+      // The zoom survives a change of point, but not of nurses.
+      uirevision: nurses.join(),
       dragmode: matchMedia("(pointer: fine)").matches ? "pan" : false,
       modebar: { bgcolor: "white", color: colour("soft"), activecolor: colour("care") },
       xaxis: axis(scale),

@@ -1,5 +1,6 @@
 // The schedule: a row for each nurse, or for each visit of one nurse.
 
+const PAGE_HEIGHT = 760;
 const BARS = {
   travel: { name: "Travel", width: 0.26 },
   wait: { name: "Waiting", width: 0.26 },
@@ -72,7 +73,7 @@ function visitRows(point, nurse) {
   const calls = callsOf(dayOf(point, nurse));
   let made = 0;
   const steps = stepsOf(dayOf(point, nurse)).map((step) => {
-    const row = Math.min(made, calls.length - 1);
+    const row = step.visit ? made : Math.max(0, made - 1);
     if (step.kind === "care") made += 1;
     return { ...step, nurse, row };
   });
@@ -88,7 +89,17 @@ function timeAxis(width) {
   const room = 9 * Math.max(5, ...marks.map((minute) => clock(minute).length));
   const every = Math.ceil((marks.length * room) / width);
   const tickvals = marks.filter((_, idx) => idx % every === 0);
-  return axis({ range: [first, minutes.at(-1)], tickvals, ticktext: tickvals.map(clock), tickangle: 0, side: "top", mirror: "allticks", showgrid: true });
+  return axis({ range: [first, minutes.at(-1)], tickvals, ticktext: tickvals.map(clock), tickangle: 0, side: "top", showgrid: true });
+}
+
+/** Plotly's own legend does not wrap on a phone. */
+function drawLegend(traces) {
+  const keys = traces.map((trace) => {
+    const key = element("li", trace.name);
+    key.style.setProperty("--swatch", trace.marker.color);
+    return key;
+  });
+  byId("timeline-legend").replaceChildren(...keys.reverse());
 }
 
 function drawTimeline(point, nurses, alone) {
@@ -97,26 +108,28 @@ function drawTimeline(point, nurses, alone) {
   const narrow = width < 600;
   const plotWidth = width - (narrow ? 90 : 130);
   const traces = [
-    barTrace("Shift", shifts, { width: 0.6, marker: { color: colour("shift") }, legendrank: 2001 }),
-    barTrace("Start window", windows, { width: windowWidth, marker: { color: colour(alone ? "window-band" : "window") }, legendrank: 2000 }),
+    barTrace("Shift", shifts, { width: 0.6, marker: { color: colour("shift") } }),
+    barTrace("Start window", windows, { width: windowWidth, marker: { color: colour(alone ? "window-band" : "window") } }),
     ...Object.keys(BARS).map((kind) => stepTrace(kind, steps.filter((step) => barKind(step) === kind), plotWidth / run.clock.labels.length)),
   ].filter((trace) => trace.x.length);
-  const top = narrow ? 104 : 60;
+  const rows = Math.max(labels.length, 1);
+  const onPaper = document.body.classList.contains("on-paper");
+  const rowHeight = Math.min(rows > 20 ? 24 : 38, onPaper ? PAGE_HEIGHT / rows : Infinity);
+  drawLegend(traces);
   const time = timeAxis(plotWidth);
-  const timeBelow = labels.length > 15 ? [{ x: [], y: [], xaxis: "x2" }] : [];
+  const timeBelow = rows > 15 ? [{ x: [], y: [], xaxis: "x2" }] : [];
   return draw("timeline", [...traces, ...timeBelow], {
-    height: top + 28 + Math.max(labels.length, 1) * (labels.length > 20 ? 26 : 38),
-    margin: { l: 10, r: 16, t: top, b: 28 },
+    height: 56 + rows * rowHeight,
+    margin: { l: 10, r: 16, t: 28, b: 28 },
     barmode: "overlay",
-    showlegend: true,
-    legend: legendAbove,
+    showlegend: false,
     xaxis: time,
     xaxis2: { ...time, overlaying: "x", side: "bottom", showgrid: false },
     yaxis: axis({
-      range: [Math.max(labels.length, 1) - 0.4, -0.5],
+      range: [rows - 0.4, -0.5],
       tickvals: labels.map((_, row) => row),
       ticktext: labels.map((label) => plain(shortened(label, narrow ? 13 : 26))),
-      tickfont: { color: colour("ink"), size: narrow ? 10 : 12 },
+      tickfont: { color: colour("ink"), size: Math.min(narrow ? 10 : 12, rowHeight - 1) },
       ticklabelstandoff: 6,
       showgrid: false,
     }),
