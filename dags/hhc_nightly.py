@@ -1,0 +1,92 @@
+"""
+### The nightly care plan
+
+Waits for tomorrow's demand, validates it, solves each ceiling on downgrading (epsilon) in a task
+of its own, and publishes the trade-off with one point chosen. **Care plans** shows the result.
+
+If a solve fails the rest is still published, and the run ends as failed.
+"""
+
+from datetime import timedelta
+
+from airflow.providers.standard.operators.empty import EmptyOperator
+from airflow.sdk import (
+    DAG,
+    CronTriggerTimetable,
+    DeadlineAlert,
+    DeadlineReference,
+    Param,
+    SyncCallback,
+    task,
+)
+
+from hhc_cp.orchestration import NIGHTLY_DAG, alerts, tasks
+from hhc_cp.settings import load_settings
+
+settings = load_settings()
+schedule, cores = settings.schedule, settings.solve.cores
+on_solver_queue = {"queue": schedule.solver_queue} if schedule.solver_queue else {}
+
+with DAG(
+    NIGHTLY_DAG,
+    description="Plan tomorrow's visits",
+    doc_md=__doc__,
+    tags={"hhc"},
+    schedule=CronTriggerTimetable(
+        f"{schedule.start.minute} {schedule.start.hour} * * *", timezone=settings.timezone
+    ),
+    catchup=False,
+    params={
+        "service_date": Param(
+            None,
+            type=["null", "string"],
+            format="date",
+            title="Service date",
+            description="The day to plan. Leave it empty for tomorrow.",
+        )
+    },
+    default_args={
+        "retries": schedule.retries,
+        "retry_delay": timedelta(minutes=schedule.retry_wait_min),
+    },
+    max_active_tasks=cores,
+    on_failure_callback=alerts.run_failed,
+    deadline=DeadlineAlert(
+        reference=DeadlineReference.DAGRUN_QUEUED_AT,
+        interval=timedelta(minutes=schedule.deadline_min),
+        callback=SyncCallback(alerts.deadline_missed),
+    ),
+) as dag:
+    day = task(tasks.service_date)()
+    demand = task.sensor(
+        tasks.wait_for_demand,
+        mode="reschedule",
+        poke_interval=min(60, schedule.wait_min * 60),
+    )(day)
+    inputs = task(tasks.snapshot, multiple_outputs=False)(day)
+    valid = task(tasks.validate, multiple_outputs=False)(inputs)
+    grid = task(tasks.find_ends, **on_solver_queue)(valid)
+    solves = task(
+        tasks.solve,
+        multiple_outputs=False,
+        map_index_template="ε = {{ '%g' % task.op_kwargs.epsilon }}",
+        max_active_tis_per_dag=cores,
+        max_active_tis_per_dagrun=cores,
+        # A solve that hangs must not hold back the others' plans.
+        execution_timeout=timedelta(seconds=settings.solve.seconds, minutes=15),
+        **on_solver_queue,
+    ).expand_kwargs(grid)
+    # The ends are the one success that this needs, so their plans outlive any failed solves.
+    front = task(
+        tasks.merge,
+        multiple_outputs=False,
+        trigger_rule="all_done_min_one_success",
+        **on_solver_queue,
+    )(grid)
+    published = task(tasks.publish, multiple_outputs=False, outlets=[tasks.CARE_PLANS])(front)
+    # Only the last task decides a run's state, so it has to see the solves too.
+    all_solved = EmptyOperator(task_id="all_solved", trigger_rule="none_failed")
+
+    demand >> inputs
+    solves >> front
+    [solves, published] >> all_solved

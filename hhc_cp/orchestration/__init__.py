@@ -1,0 +1,13 @@
+"""Everything that knows of Airflow. This module itself imports none of it."""
+
+from pathlib import Path
+
+NIGHTLY_DAG = "hhc_nightly"
+CHOOSE_DAG = "hhc_choose"
+
+
+def airflow_files() -> Path:
+    """The folder that holds dags/ and plugins/: inside an installed wheel, or the checkout."""
+    package = Path(__file__).resolve().parent.parent
+    installed = package / "airflow_files"
+    return installed if installed.is_dir() else package.parent
