@@ -1,0 +1,86 @@
+"""The tables of a day and their columns. Light to import: the settings are checked against it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal[
+    "id", "text", "list", "number", "whole", "degrees", "minutes", "time", "date", "flag"
+]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    help: str
+    required: bool = False
+    aliases: tuple[str, ...] = ()
+
+
+_SELECTION = (
+    Column("date", "date", "Rows of other dates are left out.", aliases=("service_date",)),
+    Column("status", "text", "A row marked cancelled is left out."),
+    Column("cancelled", "flag", "yes leaves the row out.", aliases=("canceled",)),
+)
+
+_TABLES = {
+    "services": (
+        Column("service_id", "id", "The service, as visits and skills name it.", True),
+        Column("weight", "number", "What it costs to leave this skill unused: 0 or more.", True),
+        Column("name", "text", "What people call it."),
+        Column("duration_min", "minutes", "The default for its visits.", aliases=("duration",)),
+    ),
+    "nurses": (
+        Column("nurse_id", "id", "Several rows for one nurse are a split shift.", True),
+        Column("skills", "list", "The services that the nurse can give, such as S1;S3.", True),
+        Column("shift_start", "time", "The earliest time to set out. Blank is 00:00."),
+        Column("shift_end", "time", "The time to be back by. Blank is no limit."),
+        Column("start_location", "id", "Where the shift starts. Blank is depot."),
+        Column("end_location", "id", "Where the shift ends. Blank is depot."),
+        Column("break_min", "minutes", "The length of the break."),
+        Column("break_earliest", "time", "The earliest start of the break."),
+        Column("break_latest", "time", "The latest start of the break."),
+        Column("max_visits", "whole", "The most visits in the whole day."),
+        *_SELECTION,
+    ),
+    "visits": (
+        Column("visit_id", "id", "Blank is the patient and the service, such as P1-S4."),
+        Column("patient_id", "id", "Who is visited.", True),
+        Column("service_id", "id", "The service to give.", True),
+        Column("earliest_start", "time", "The visit starts at this time or later.", True),
+        Column("latest_start", "time", "The visit starts at this time or earlier.", True),
+        Column("duration_min", "minutes", "Blank is the service's own.", aliases=("duration",)),
+        Column("location_id", "id", "Where the visit is. Blank is the patient_id."),
+        Column("priority", "whole", "Higher is served first. Blank is 0."),
+        Column("nurses_needed", "whole", "Nurses who start together. Blank is 1."),
+        Column("follows", "id", "The visit_id of a visit that must come first."),
+        Column("min_gap_min", "minutes", "The least time from that visit's start to this one's."),
+        Column("max_gap_min", "minutes", "The most time from that visit's start to this one's."),
+        Column("pinned_nurse", "list", "Who must make the visit.", aliases=("pinned_nurses",)),
+        Column("pinned_start", "time", "When the visit must start."),
+        Column("preferred_nurses", "list", "Who should come.", aliases=("preferred_nurse",)),
+        Column("excluded_nurses", "list", "Who must not come.", aliases=("excluded_nurse",)),
+        Column("planned_start", "time", "With a flexibility, a window.", aliases=("planned_time",)),
+        Column(
+            "flexibility_min",
+            "minutes",
+            "Minutes either side of planned_start.",
+            aliases=("flexibility",),
+        ),
+        *_SELECTION,
+    ),
+    "travel": (
+        Column("from", "id", "Where the journey starts.", True, ("origin",)),
+        Column("to", "id", "Where the journey ends.", True, ("destination",)),
+        Column("minutes", "minutes", "Blank is no road.", True, ("travel_min",)),
+    ),
+    "locations": (
+        Column("location_id", "id", "A patient's home, a nurse's home or an office.", True),
+        Column("lat", "degrees", "Latitude, such as 46.0626.", True, ("latitude",)),
+        Column("lon", "degrees", "Longitude, such as 13.2378.", True, ("longitude", "lng", "long")),
+    ),
+}
+
+TABLES: dict[str, dict[str, Column]] = {
+    table: {column.name: column for column in columns} for table, columns in _TABLES.items()
+}

@@ -1,0 +1,71 @@
+"""The findings of one reading, and the rows that they set aside."""
+
+from collections import defaultdict
+from typing import Any
+
+from hhc_cp.domain.findings import Finding, Severity
+from hhc_cp.input_tables import TABLES
+from hhc_cp.settings.intake import InputSettings
+
+Row = dict[str, Any]
+"""A value or None for every column of its table, and under "row" its number in the file."""
+
+
+class UnreadableError(Exception):
+    """A file or table that cannot be used at all. The message names the cause and the cure."""
+
+    def __init__(self, message: str, row: int | None = None, column: str | None = None) -> None:
+        super().__init__(message)
+        self.row, self.column = row, column
+
+
+class Ledger:
+    """Collects findings. A cell gets one error: the first, from which the others follow."""
+
+    def __init__(self, settings: InputSettings) -> None:
+        self._headers = settings.columns
+        self._findings: list[Finding] = []
+        self._faulty_cells: set[tuple[str, int | None, str | None]] = set()
+        self.set_aside: dict[str, dict[int, list[str]]] = defaultdict(dict)
+        """By table and row, why."""
+        self.to_blame: dict[str, set[int]] = defaultdict(set)
+        """The rows that were set aside for a fault of their own."""
+
+    def add(
+        self,
+        table: str,
+        row: int | None,
+        column: str | None,
+        severity: Severity,
+        message: str,
+        *,
+        knock_on: bool = False,
+    ) -> None:
+        """`knock_on` marks a sound row that falls because another did."""
+        if row is not None and (table, row, column) in self._faulty_cells and column:
+            return
+        header = self._headers.get(table, {}).get(column or "", column)
+        self._findings.append(Finding(table, row, header, severity, message))
+        if severity == "error" and row is not None:
+            self._faulty_cells.add((table, row, column))
+            reason = f"{header}: {message}" if header else message
+            self.set_aside[table].setdefault(row, []).append(reason)
+            if not knock_on:
+                self.to_blame[table].add(row)
+
+    def is_faulty(self, table: str, row: Row, column: str) -> bool:
+        return (table, row["row"], column) in self._faulty_cells
+
+    def sound(self, table: str, rows: list[Row]) -> list[Row]:
+        return [row for row in rows if row["row"] not in self.set_aside[table]]
+
+    @property
+    def refused(self) -> bool:
+        return any(finding.severity == "fatal" for finding in self._findings)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """In the order of the tables and their rows."""
+        order = {table: position for position, table in enumerate(TABLES)}
+        unique = dict.fromkeys(self._findings)
+        return tuple(sorted(unique, key=lambda f: (order.get(f.table, -1), f.row or 0)))

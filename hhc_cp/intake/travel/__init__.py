@@ -1,0 +1,1 @@
+"""Journey times: from a matrix, an OSRM server or straight lines."""

@@ -1,0 +1,216 @@
+"""What each table must satisfy on its own."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from hhc_cp.domain.findings import Severity
+from hhc_cp.domain.units import MINUTE
+from hhc_cp.input_tables import TABLES
+from hhc_cp.intake.ledger import Row
+from hhc_cp.intake.names import quoted
+from hhc_cp.intake.reading.tables import Table
+from hhc_cp.intake.validation.checks import (
+    absent,
+    between,
+    bounded,
+    equal,
+    filled,
+    ordered,
+    unique,
+)
+from hhc_cp.intake.validation.runner import Check, Validator
+
+Clock = Callable[[int], str]
+
+_DAY_MIN = 24 * 60
+_LAST_TICK = 49 * 60 * MINUTE
+"""The end of the next day, even if one of the two has 25 hours."""
+_UNITS = " If the column counts seconds, say so in units under [input]."
+
+
+def has_its_columns(validator: Validator, table: Table, severity: Severity) -> bool:
+    header = table.header
+    required = [name for name, column in TABLES[table.name].items() if column.required]
+    window = {"earliest_start", "latest_start"}
+    if "planned_start" in header.positions and not window & header.near_misses.keys():
+        required = [name for name in required if name not in window]
+    missing = validator.missing_columns(table.name, header.positions, required)
+    for column in missing:
+        cure = "Add it, or map your own header to it in columns under [input]."
+        if column in header.near_misses:
+            cure = f"If {quoted(header.near_misses[column])} is meant, rename it."
+        message = f"The column {column} is missing. {cure}"
+        validator.ledger.add(table.name, header.row, column, severity, message)
+    return not missing
+
+
+def check_services(validator: Validator, rows: list[Row]) -> None:
+    suite = [
+        filled("service_id", "Give the service an id."),
+        unique("service_id", "Keep one row for each service."),
+        filled("weight", "Give the cost of leaving this skill unused, or 0."),
+        between("weight", 0, 1_000_000),
+        between("duration_min", 0, _DAY_MIN, " min", _UNITS),
+    ]
+    validator.run("services", rows, suite)
+
+
+def check_locations(validator: Validator, rows: list[Row], severity: Severity) -> None:
+    first: dict[str, Row] = {}
+    for row in rows:
+        row["clash"] = None
+        other = first.setdefault(row["location_id"], row)
+        if (other["lat"], other["lon"]) != (row["lat"], row["lon"]):
+            message = "{} has other coordinates in row {}. Keep the right row only."
+            row["clash"] = message.format(quoted(row["location_id"]), other["row"])
+            other["clash"] = message.format(quoted(row["location_id"]), row["row"])
+    suite = [
+        absent("clash", "location_id"),
+        filled("lat", "Give the latitude, such as 46.0626."),
+        filled("lon", "Give the longitude, such as 13.2378."),
+        between("lat", -90, 90, cure=" Are lat and lon swapped?"),
+        between("lon", -180, 180),
+    ]
+    validator.run("locations", rows, [replace(check, severity=severity) for check in suite])
+
+
+def check_nurses(validator: Validator, rows: list[Row], clock: Clock) -> None:
+    for row in rows:
+        row["skill_list"], row["day_skill_list"] = (
+            row[column] and ";".join(row[column]) for column in ("skills", "day_skills")
+        )
+        row["part_break"] = _part_break(row)
+        row["idle_break"] = _idle_break(row)
+
+    def differs(row: Row) -> str:
+        return (
+            f"An earlier row of {quoted(row['nurse_id'])} says otherwise. This holds for the "
+            "whole day: make the rows agree, or leave the later one blank."
+        )
+
+    suite = [
+        filled("nurse_id", "Give the nurse an id."),
+        filled("skills", "List the services that the nurse can give, such as S1;S3."),
+        equal("skill_list", "day_skill_list", "skills", differs),
+        between("max_visits", 0, 100_000),
+        equal("max_visits", "day_max_visits", "max_visits", differs),
+        *_on_the_day(clock, "shift_start", "shift_end", "break_earliest", "break_latest"),
+        _span("shift_start", "shift_end", "shift", clock, or_equal=False),
+        between("break_min", 0, 720, " min", _UNITS),
+        absent("part_break", "break_min"),
+        _span("break_earliest", "break_latest", "break's window", clock),
+        absent("idle_break", "break_earliest", "warning"),
+    ]
+    validator.run("nurses", rows, suite)
+
+
+def check_split_shifts(validator: Validator, rows: list[Row], clock: Clock) -> None:
+    """Of two rows of one nurse that overlap, the one that starts later is set aside."""
+    previous: dict[str, Row] = {}
+    for row in sorted(rows, key=lambda row: row["shift_start"]):
+        before = previous.get(row["nurse_id"])
+        row["free_from"] = None
+        if before:
+            row["free_from"] = before["shift_end"] or _LAST_TICK + 1
+            row["before"] = before
+        if not before or row["free_from"] <= row["shift_start"]:
+            previous[row["nurse_id"]] = row
+
+    def overlap(row: Row) -> str:
+        end = row["before"]["shift_end"]
+        return (
+            f"{quoted(row['nurse_id'])} already has a shift in row {row['before']['row']}, which "
+            f"{f'ends at {clock(end)}' if end else 'has no end'}. End that shift before this one "
+            "starts, or give two different nurses different ids."
+        )
+
+    validator.run("nurses", rows, [ordered("free_from", "shift_start", overlap)])
+
+
+def check_visits(validator: Validator, rows: list[Row], clock: Clock) -> None:
+    _derive_visit_faults(rows)
+
+    def swapped_gaps(row: Row) -> str:
+        return f"It is less than min_gap_min, {row['min_gap_min']:g}. Swap or correct the two."
+
+    def long(row: Row) -> str:
+        return f"The visit takes {row['duration_min'] / 60:.1f} hours. Is that right?{_UNITS}"
+
+    suite = [
+        unique("visit_id", "Give each visit its own id, or remove the repeat."),
+        filled("patient_id", "Say who is visited."),
+        filled("service_id", "Say which service is given."),
+        filled("earliest_start", "Give the earliest time at which the visit may start."),
+        filled("latest_start", "Give the latest time at which the visit may start."),
+        *_on_the_day(clock, "earliest_start", "latest_start", "pinned_start"),
+        _span("earliest_start", "latest_start", "window", clock),
+        between("flexibility_min", 0, 720, " min", _UNITS),
+        absent("no_duration", "duration_min"),
+        between("duration_min", 0, _DAY_MIN, " min", _UNITS),
+        bounded("duration_min", 0, 480, long, "warning"),
+        between("priority", -1_000_000, 1_000_000),
+        between("nurses_needed", 1, 10),
+        between("min_gap_min", 0, 2 * _DAY_MIN, " min", _UNITS),
+        between("max_gap_min", 0, 2 * _DAY_MIN, " min", _UNITS),
+        ordered("min_gap_min", "max_gap_min", swapped_gaps),
+        absent("idle_gap", "follows", "warning"),
+        absent("too_many_pins", "pinned_nurse"),
+        absent("twin", None, "warning"),
+    ]
+    validator.run("visits", rows, suite)
+
+
+def _derive_visit_faults(rows: list[Row]) -> None:
+    first: dict[tuple[object, ...], int] = {}
+    for row in rows:
+        row |= dict.fromkeys(("no_duration", "idle_gap", "too_many_pins", "twin"))
+        if row["duration_min"] is None and row["service_id"] and not row.get("service_unknown"):
+            row["no_duration"] = "The cell is blank. Give the minutes here, or for the service."
+        if not row["follows"] and (row["min_gap_min"] or row["max_gap_min"]):
+            row["idle_gap"] = "The gaps have no effect. Name the visit that this one follows."
+        if len(row["pinned_nurse"]) > (needed := max(1, row["nurses_needed"] or 1)):
+            row["too_many_pins"] = (
+                f"{len(row['pinned_nurse'])} nurses are pinned, and the visit needs {needed}. "
+                "Pin fewer, raise nurses_needed, or use preferred_nurses."
+            )
+        same = tuple(row[column] for column in TABLES["visits"] if column != "visit_id")
+        if row["unnamed"] and first.setdefault(same, row["row"]) != row["row"]:
+            row["twin"] = (
+                f"The row repeats row {first[same]}, and both are planned. Remove one, or give "
+                "each a visit_id if both are meant."
+            )
+
+
+def _part_break(row: Row) -> str | None:
+    columns = ("break_min", "break_earliest", "break_latest")
+    blank = [column for column in columns if row[column] is None]
+    if row["break_min"] == 0 or len(blank) in (0, len(columns)):
+        return None
+    return f"The break has no {' and no '.join(blank)}. Fill in all three of its columns, or none."
+
+
+def _idle_break(row: Row) -> str | None:
+    if not row["break_min"] or row["part_break"]:
+        return None
+    after = row["shift_end"] is not None and row["break_earliest"] >= row["shift_end"]
+    if after or row["break_latest"] <= row["shift_start"]:
+        return "The break's window is outside the shift, so no break is planned. Move it."
+    return None
+
+
+def _on_the_day(clock: Clock, *columns: str) -> list[Check]:
+    def check(column: str) -> Check:
+        cure = "is not on the service date or the day after. Correct its date."
+        return bounded(column, 0, _LAST_TICK, lambda row: f"{clock(row[column])} {cure}")
+
+    return [check(column) for column in columns]
+
+
+def _span(start: str, end: str, what: str, clock: Clock, or_equal: bool = True) -> Check:
+    def message(row: Row) -> str:
+        return (
+            f"The {what} ends at {clock(row[end])}, and starts at {clock(row[start])}. Swap or "
+            "correct the two. If it does end on the next day, add 24 hours: 09:00 is 33:00."
+        )
+
+    return ordered(start, end, message, or_equal=or_equal)
