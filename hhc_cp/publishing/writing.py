@@ -107,7 +107,6 @@ def _render(run: Run, origin: Origin) -> dict[str, bytes]:
     # These are slow to import, and readers of this package need none of them.
     from hhc_cp.publishing.tables import parquet_files
     from hhc_cp.report import render_report, render_workbook
-    from hhc_cp.udine import solution_json
 
     contents = parquet_files(run) | {
         RUN: dump_run(run),
@@ -116,6 +115,8 @@ def _render(run: Run, origin: Origin) -> dict[str, bytes]:
     }
     from_instance = any(name.lower().endswith(".json") for name in origin.inputs)
     if from_instance and run.choice.policy != "replan":  # A repaired day is not that instance.
+        from hhc_cp.udine import solution_json
+
         solution = solution_json(run.day, run.chosen.plan)
         contents["solution.json"] = json.dumps(solution, indent=2).encode()
     return contents

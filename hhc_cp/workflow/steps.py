@@ -1,4 +1,4 @@
-"""The steps of a run, in order: snapshot, validate, find_ends, solve (each epsilon), merge, publish.
+"""The steps of a run, in order: snapshot, validate, find_ends, solve, merge and publish.
 
 Steps share only the work folder, and each can be run again. What they take and return is small,
 fit for JSON, and free of patient data.

@@ -1,0 +1,28 @@
+"""Fixtures that the tests of publishing and of the workflow share."""
+
+import os
+
+import pytest
+
+from hhc_cp.publishing import files
+
+
+@pytest.fixture(autouse=True)
+def quick_publishing(monkeypatch):
+    """These tests publish hundreds of times, and neither read the pages nor cut the power."""
+    monkeypatch.setattr("hhc_cp.report.render_report", lambda run: f"<p>{run.run_id}</p>")
+    monkeypatch.setattr("hhc_cp.report.render_workbook", lambda run: run.run_id.encode())
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)
+
+
+@pytest.fixture
+def bucket(tmp_path):
+    """Object storage in this process's memory."""
+    root = files.locate(f"memory://{tmp_path.name}/out")
+    yield root
+    files.remove(root.parent)
+
+
+@pytest.fixture(params=["disk", "bucket"])
+def out(request, tmp_path):
+    return tmp_path / "out" if request.param == "disk" else request.getfixturevalue("bucket")

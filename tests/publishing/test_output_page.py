@@ -1,0 +1,76 @@
+"""docs/output.md says what is published, and its queries run."""
+
+import re
+from datetime import date
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from hhc_cp.publishing import read_manifest
+from hhc_cp.publishing.tables import schemas
+from tests.builders import DATE
+from tests.publishing.runs import publish
+
+PAGE = (Path(__file__).parents[2] / "docs" / "output.md").read_text()
+TYPES = {
+    "date": "date32[day]",
+    "text": "string",
+    "integer": "int64",
+    "number": "double",
+    "boolean": "bool",
+    "timestamp": "timestamp[us, tz=UTC]",
+}
+NEXT = date(2027, 3, 2)
+
+
+def section(title):
+    return PAGE.split(f"\n## {title}\n")[1].split("\n## ")[0]
+
+
+def columns(text):
+    return [(name, TYPES[kind]) for name, kind in re.findall(r"^\| `(\w+)` \| (\w+) ", text, re.M)]
+
+
+def examples(language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.S)
+
+
+@pytest.fixture
+def two_days(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    publish("out", "superseded", chosen=2)
+    publish("out")
+    publish("out", chosen=2, service_date=NEXT)
+
+
+def test_the_dictionary_gives_every_column_and_its_type():
+    common, *parts = section("Tables").split("\n### ")
+    documented = {
+        name: columns(common) + columns(part)
+        for part in parts
+        for name in part.splitlines()[0].split(", ")
+    }
+    assert documented == {
+        name: [(field.name, str(field.type)) for field in schema]
+        for name, schema in schemas("UTC").items()
+    }
+
+
+def test_every_key_of_the_manifest_is_explained(two_days):
+    keys = " ".join(re.findall(r"^\| (`.*?) \|", section("The manifest"), re.M))
+    assert set(re.findall(r"\w+", keys)) == set(read_manifest("out", DATE))
+
+
+def test_the_duckdb_queries(two_days):
+    assert [duckdb.sql(query).fetchall() for query in examples("sql")] == [
+        [(DATE, 72.5, 4, 2), (NEXT, 80, 2, 2)],
+        [("B", 3, 6)],
+        [("P1", 2), ("P3", 2)],
+    ]
+
+
+def test_the_pandas_query(two_days):
+    (code,) = examples("python")
+    exec(code, names := {})
+    assert names["workload"].travel_min.to_dict() == {"Ann": 62.5, "Bob": 90, "Cy": 0}

@@ -1,0 +1,59 @@
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from hhc_cp.domain import Choice
+from hhc_cp.errors import UsageError
+from hhc_cp.publishing import ConflictError, publish_run, read_run, writing
+from hhc_cp.workflow.choosing import choose_point
+from hhc_cp.workflow.succession import succeed
+from tests.builders import DATE
+from tests.publishing.runs import publish, sample_run, settings_for
+
+
+def rerun(out, run_id="rerun", age=0, force=False):
+    read_at = datetime.now(UTC) - timedelta(minutes=age)
+    succeed(sample_run(run_id), settings_for(out), {}, read_at, force)
+    return read_run(out, DATE)
+
+
+def test_a_managers_choice_survives_reruns_unless_forced(out):
+    publish(out)
+    choose_point(settings_for(out), DATE, 2, "manager", "Training week.")
+    for run_id in ("second", "third"):
+        run = rerun(out, run_id)
+        assert (run.run_id, run.choice.point, run.choice.chosen_by) == (run_id, 2, "manager")
+        assert run.choice.reason.startswith("Training week. (Carried over")
+    assert rerun(out, force=True).choice == sample_run().choice
+
+
+def test_a_choice_made_while_a_rerun_renders_is_kept(tmp_path, monkeypatch):
+    publish(tmp_path)
+    render = writing._render
+
+    def render_while_the_manager_chooses(run, origin):
+        monkeypatch.setattr(writing, "_render", render)
+        choose_point(settings_for(tmp_path), DATE, 2, "manager", "Just now.")
+        return render(run, origin)
+
+    monkeypatch.setattr(writing, "_render", render_while_the_manager_chooses)
+    run = rerun(tmp_path)
+    assert (run.run_id, run.choice.point) == ("rerun", 2)
+
+
+def test_a_repair_is_undone_only_by_force(tmp_path):
+    repair = replace(sample_run("repair"), choice=Choice(1, "replan", "Bob is ill."))
+    publish_run(repair, settings_for(tmp_path))
+    with pytest.raises(ConflictError, match="--force"):
+        rerun(tmp_path)
+    with pytest.raises(UsageError, match="has been repaired"):
+        choose_point(settings_for(tmp_path), DATE, 1, "manager", "Why not.")
+    assert read_run(tmp_path, DATE) == repair
+    assert rerun(tmp_path, force=True).run_id == "rerun"
+
+
+def test_a_slow_run_does_not_replace_one_with_later_input(tmp_path, caplog):
+    rerun(tmp_path, "quick", age=5)
+    assert rerun(tmp_path, "slow", age=10).run_id == "quick"
+    assert "later input" in caplog.text
