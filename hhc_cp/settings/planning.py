@@ -83,13 +83,17 @@ class SolveSettings(Section):
 
     @property
     def cores(self) -> int:
-        if self.workers:
-            return self.workers
-        return (
-            len(os.sched_getaffinity(0))
-            if hasattr(os, "sched_getaffinity")
-            else (os.cpu_count() or 1)
-        )
+        return self.workers or _local_cores()
+
+    def threads(self, tasks: int = 1) -> int:
+        """The threads of one task on this machine, while `tasks` of them run at once."""
+        return max(1, min(self.cores // tasks, _local_cores()))
+
+
+def _local_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 class ChoiceSettings(Section):

@@ -1,9 +1,12 @@
 """What solves learn and pass on to each other: plans, bounds and routes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 from math import ceil
+from operator import or_
 
-from hhc_cp.domain import Route, Solution
+from hhc_cp.domain import Route, Solution, Status
 
 Duty = tuple[Route, ...]
 """One nurse's whole day, valid by itself: the routes of the shifts in which she works."""
@@ -77,6 +80,34 @@ class Evidence:
         missed = self.missed
         ruled_out = (b.epsilon for b in self.bounds if b.cost is None and b.missed == missed)
         return max(ruled_out, default=-1) + 1
+
+    @property
+    def serves_most(self) -> bool:
+        """Whether it is proven that no plan serves more than the known ones."""
+        return self.missed is not None and (
+            not any(self.missed) or self.missed == self.least_missed
+        )
+
+    def settles(self, epsilon: int) -> bool:
+        """Whether the least cost within `epsilon` is proven, among plans that serve as much."""
+        if best := self.best(epsilon):
+            # Nothing costs less than zero, but that says nothing of how its tie breaks.
+            tied = best.score.cost == 0 and best.score.downgrading > self.downgrading_bound()
+            said = any(b.missed == self.missed and b.epsilon == epsilon for b in self.bounds)
+            return self.lower_bound(epsilon) >= best.score.cost and (said or not tied)
+        return self.impossible or epsilon < self.downgrading_bound()
+
+    def status(self, epsilon: int) -> Status:
+        if best := self.best(epsilon):
+            proven = self.serves_most and self.lower_bound(epsilon) >= best.score.cost
+            return "optimal" if proven else "feasible"
+        # Serving more could lower downgrading, so a proof needs the service to be proven too.
+        proven = self.impossible or (self.serves_most and self.settles(epsilon))
+        return "infeasible" if proven else "unknown"
+
+
+def union(parts: Iterable[Evidence]) -> Evidence:
+    return reduce(or_, parts, Evidence())
 
 
 def non_dominated(solutions: tuple[Solution, ...]) -> tuple[Solution, ...]:

@@ -12,6 +12,13 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_INNER: dict[str, Any] = {
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+}
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, and so needs no reference counts.
@@ -28,8 +35,12 @@ def inline_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """An inlined kernel that only other kernels can call, which halves its time to compile."""
-    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+
+
+def outlined_kernel(function: Function) -> Function:
+    """An `inner_kernel` that is too large to copy into each of its callers."""
+    return cast(Function, numba.njit(**_INNER)(function))
 
 
 def allocating_kernel(function: Function) -> Function:

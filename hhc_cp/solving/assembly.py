@@ -1,0 +1,48 @@
+"""From all that is known to the front that is published."""
+
+from collections.abc import Mapping, Sequence
+
+from hhc_cp.domain import Front, GridEntry, Point, Solution
+from hhc_cp.solving.evidence import Evidence
+
+MOST_BETWEEN = 24
+"""Points kept besides those of the grid. More would only weigh down the report."""
+
+
+def assemble_front(
+    known: Evidence, grid: Sequence[int], seconds: Mapping[int, float], only_grid: bool
+) -> Front:
+    """`seconds` lacks the epsilons whose solves failed."""
+    points = tuple(
+        Point(
+            number,
+            solution.plan,
+            solution.score,
+            known.status(solution.score.downgrading),
+            _lower_bound(known, solution),
+        )
+        for number, solution in enumerate(kept_solutions(known, grid, only_grid), start=1)
+    )
+    entries = []
+    for epsilon in grid:
+        within = next((p.number for p in points if p.score.downgrading <= epsilon), None)
+        if epsilon in seconds:
+            entries.append(GridEntry(epsilon, known.status(epsilon), within, seconds[epsilon]))
+        else:
+            entries.append(GridEntry(epsilon, "failed", None, 0.0))
+    return Front(points, tuple(entries), known.downgrading_bound())
+
+
+def kept_solutions(known: Evidence, grid: Sequence[int], only_grid: bool) -> list[Solution]:
+    """The best within each epsilon, and unless told otherwise both ends and a spread between."""
+    front = known.solutions
+    kept = {best.score for epsilon in grid if (best := known.best(epsilon))}
+    if front and not only_grid:
+        last = len(front) - 1
+        kept |= {front[round(idx * last / MOST_BETWEEN)].score for idx in range(MOST_BETWEEN + 1)}
+    return [solution for solution in front if solution.score in kept]
+
+
+def _lower_bound(known: Evidence, solution: Solution) -> int | None:
+    bound = known.lower_bound(solution.score.downgrading)
+    return bound if bound or not solution.score.cost else None

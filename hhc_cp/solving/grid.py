@@ -1,0 +1,70 @@
+"""The epsilons to solve, and a quick bound on how low they can go."""
+
+from collections import Counter
+from math import gcd
+
+from hhc_cp.domain import Day, Rules
+from hhc_cp.domain.units import hundredths, points
+from hhc_cp.errors import UsageError
+from hhc_cp.settings.planning import MAX_GRID, SolveSettings
+from hhc_cp.solving.limits import may_serve
+
+MOST_SUMS = 20_000
+
+
+def listed_epsilons(solve: SolveSettings) -> tuple[int, ...]:
+    """Rounded down, since an epsilon is a ceiling; capped, to stay a 64-bit integer."""
+    exact = {int(round(min(epsilon, 1e15) * 100, 6)) for epsilon in solve.epsilons}
+    return tuple(sorted(exact, reverse=True))
+
+
+def lay_grid(day: Day, solve: SolveSettings, least: int, most: int) -> tuple[int, ...]:
+    """The epsilons, highest first, given the downgrading at the two ends of the trade-off."""
+    if solve.epsilons:
+        return listed_epsilons(solve)
+    if solve.epsilon_step:
+        return _stepped(day, hundredths(solve.epsilon_step), least)
+    values = _attainable(day, least, most)
+    if len(values) > solve.grid_size:
+        last = solve.grid_size - 1
+        values = [values[round(idx * (len(values) - 1) / last)] for idx in range(last + 1)]
+    return tuple(reversed(values))
+
+
+def counting_bound(day: Day, rules: Rules) -> int:
+    """Downgrading that no plan avoids, by counting demand for each skill and each nurse's room."""
+    demand: Counter[str] = Counter()
+    for visit in day.visits:
+        demand[visit.service_id] += visit.nurses_needed
+    able: Counter[str] = Counter()
+    usable = 0
+    for nurse in day.nurses:
+        skills = {visit.service_id for visit in day.visits if may_serve(nurse, visit)}
+        able.update(skills)
+        room = max(0, len(nurse.skills) - rules.leave_skill_unused)
+        weights = sorted((day.service[skill].weight for skill in skills), reverse=True)
+        usable += sum(weights[:room][: nurse.max_visits])
+    wanted = sum(day.service[skill].weight * min(able[skill], demand[skill]) for skill in able)
+    return day.total_weight - min(usable, wanted)
+
+
+def _stepped(day: Day, step: int, least: int) -> tuple[int, ...]:
+    """The paper's Figure 2, which ends with the first epsilon that has no plan."""
+    values = range(day.total_weight, max(-1, least - step - 1), -step)
+    if len(values) > MAX_GRID:
+        raise UsageError(
+            f"solve.epsilon_step = {points(step):g} gives {len(values)} epsilons, and "
+            f"{MAX_GRID} is the most. Use a larger step."
+        )
+    return tuple(values)
+
+
+def _attainable(day: Day, least: int, most: int) -> list[int] | range:
+    """The sums of held skills' weights in a range; if too many, every multiple of their divisor."""
+    weights = [day.service[skill].weight for nurse in day.nurses for skill in nurse.skills]
+    sums = {0}
+    for weight in weights:
+        sums |= {total + weight for total in sums if total + weight <= most}
+        if len(sums) > MOST_SUMS:
+            return range(least, most + 1, gcd(*weights))
+    return sorted(total for total in sums if total >= least)

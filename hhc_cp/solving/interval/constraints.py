@@ -1,0 +1,155 @@
+"""One function for each rule. Equation numbers are the paper's."""
+
+from collections import defaultdict
+
+from ortools.sat.python.cp_model import IntVar
+
+from hhc_cp.solving.interval.variables import Arc, Tour, Variables
+from hhc_cp.solving.limits import gap_range
+
+
+def add_rules(v: Variables) -> None:
+    """Skills, exclusions, windows and whole minutes (7, 8, 11, 12) are in the variables."""
+    for tour in v.tours:
+        _circuit(v, tour)
+        _one_visit_at_a_time(v, tour)
+        _travel_times(v, tour)
+        _break(v, tour)
+    _staffing(v)
+    _links(v)
+    _lateness(v)
+    _skills_used(v)
+    _max_visits(v)
+    if v.rules.every_nurse_works:
+        _every_nurse_works(v)
+    if not v.rules.repeat_visits:
+        _one_call_per_patient(v)
+    if v.rules.leave_skill_unused:
+        _leave_skill_unused(v)
+
+
+def _circuit(v: Variables, tour: Tour) -> None:
+    """Equation 5. A circuit also rules out the subtours that take no time."""
+    node = {key: idx for idx, key in enumerate([None, *tour.visit_vars])}
+    arcs = [(node[origin], node[goal], var) for (origin, goal), var in tour.arc_vars.items()]
+    skips = [(node[key], node[key], ~var) for key, var in tour.visit_vars.items()]
+    v.model.add_circuit([(0, 0, tour.idle_var), *arcs, *skips])
+    for var in tour.visit_vars.values():
+        v.model.add_implication(var, ~tour.idle_var)
+
+
+def _one_visit_at_a_time(v: Variables, tour: Tour) -> None:
+    v.model.add_no_overlap(
+        v.model.new_optional_fixed_size_interval_var(
+            v.start_vars[key], -(-v.day.visit[key].duration // v.unit), var, ""
+        )
+        for key, var in tour.visit_vars.items()
+    )
+
+
+def _travel_times(v: Variables, tour: Tour) -> None:
+    """Equation 10, and the two ends of the shift."""
+    for arc, var in tour.arc_vars.items():
+        _leave_time(v, tour, arc, tour.journeys[arc], [var])
+
+
+def _leave_time(v: Variables, tour: Tour, arc: Arc, needed: int, when: list[IntVar]) -> None:
+    origin, goal = arc
+    free = tour.shift.start if origin is None else v.start(origin) + v.day.visit[origin].duration
+    limit = tour.shift.end if goal is None else v.start(goal)
+    if limit is not None:
+        v.model.add(free + needed <= limit).only_enforce_if(when)
+
+
+def _break(v: Variables, tour: Tour) -> None:
+    rest, pause, add = tour.shift.rest, tour.pause, v.model.add
+    if rest is None or pause is None:
+        return
+    excuses = [tour.idle_var, pause.starts_later_var, pause.ends_sooner_var]
+    v.model.add_exactly_one([*pause.after_vars.values(), *excuses])
+    if tour.shift.start > rest.latest:
+        add(pause.after_vars[None] == 0)
+    for key, visit_var in tour.visit_vars.items():
+        v.model.add_implication(pause.after_vars[key], visit_var)
+        end = v.start(key) + v.day.visit[key].duration
+        add(end <= rest.latest).only_enforce_if(pause.after_vars[key])
+
+    for (origin, goal), var in tour.arc_vars.items():
+        journey, here = tour.journeys[origin, goal], [var, pause.after_vars[origin]]
+        _leave_time(v, tour, (origin, goal), journey + rest.duration, here)
+        limit = tour.shift.end if goal is None else v.start(goal)
+        if limit is not None:
+            add(rest.earliest + rest.duration <= limit).only_enforce_if(here)
+        if origin is None and goal is not None:
+            add(v.start(goal) - journey >= rest.latest).only_enforce_if(var, pause.starts_later_var)
+        if goal is None and origin is not None:
+            back = v.start(origin) + v.day.visit[origin].duration + journey
+            add(back <= rest.earliest).only_enforce_if(var, pause.ends_sooner_var)
+
+
+def _staffing(v: Variables) -> None:
+    """Each visit has all its nurses or none. They share one start, and are different people."""
+    for visit in v.day.visits:
+        served_var, team = v.served_vars[visit.id], []
+        for nurse in v.day.nurses:
+            takes = v.takes(nurse, [visit])
+            team += takes
+            if nurse.id in visit.pinned_nurses:
+                v.model.add(sum(takes) == served_var)
+            elif len(takes) > 1:
+                v.model.add_at_most_one(takes)
+        v.model.add(sum(team) == visit.nurses_needed * served_var)
+        if not v.rules.allow_unserved:
+            v.model.add(served_var == 1)
+
+
+def _links(v: Variables) -> None:
+    for visit in v.day.visits:
+        if visit.follows is not None:
+            served_var, (least, most) = v.served_vars[visit.id], gap_range(visit, v.rules)
+            gap = v.start(visit.id) - v.start(visit.follows)
+            v.model.add_implication(served_var, v.served_vars[visit.follows])
+            v.model.add(gap >= least).only_enforce_if(served_var)
+            v.model.add(gap <= most).only_enforce_if(served_var)
+
+
+def _lateness(v: Variables) -> None:
+    for visit, late_var in zip(v.day.visits, v.late_vars, strict=True):
+        late = v.start(visit.id) - visit.latest
+        v.model.add(late_var >= late).only_enforce_if(v.served_vars[visit.id])
+        v.model.add(v.worst_late_var >= late_var)
+
+
+def _skills_used(v: Variables) -> None:
+    """Equation 9: a skill is used exactly when the nurse gives that service."""
+    for (nurse_id, skill), used_var in v.used_vars.items():
+        visits = [visit for visit in v.day.visits if visit.service_id == skill]
+        v.model.add_max_equality(used_var, [0, *v.takes(v.day.nurse[nurse_id], visits)])
+
+
+def _max_visits(v: Variables) -> None:
+    for nurse in v.day.nurses:
+        if nurse.max_visits is not None:
+            v.model.add(sum(v.takes(nurse, list(v.day.visits))) <= nurse.max_visits)
+
+
+def _every_nurse_works(v: Variables) -> None:
+    """Equations 3 and 4."""
+    for nurse in v.day.nurses:
+        v.model.add_bool_or([~tour.idle_var for tour in v.tours if tour.nurse is nurse])
+
+
+def _one_call_per_patient(v: Variables) -> None:
+    """Equation 6."""
+    needs = defaultdict(list)
+    for visit in v.day.visits:
+        needs[visit.patient_id].append(visit)
+    for nurse in v.day.nurses:
+        for visits in needs.values():
+            v.model.add_at_most_one(v.takes(nurse, visits))
+
+
+def _leave_skill_unused(v: Variables) -> None:
+    """The rule that the paper's tables obey and its text does not state."""
+    for nurse in v.day.nurses:
+        v.model.add_bool_or([~v.used_vars[nurse.id, skill] for skill in sorted(nurse.skills)])

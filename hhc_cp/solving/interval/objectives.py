@@ -1,0 +1,47 @@
+"""The three things that a plan is judged by, as linear expressions."""
+
+from collections.abc import Sequence
+from math import gcd
+
+from ortools.sat.python.cp_model import IntVar, LinearExpr
+
+from hhc_cp.domain.units import HUNDRED
+from hhc_cp.solving.interval.variables import Variables
+from hhc_cp.solving.limits import is_stranger
+
+
+def missed(v: Variables) -> list[LinearExpr]:
+    """The visits left out at each rank."""
+    return [
+        LinearExpr.sum([1 - v.served_vars[x.id] for x in v.day.visits if x.rank == rank])
+        for rank in v.day.ranks
+    ]
+
+
+def cost(v: Variables) -> tuple[LinearExpr, int]:
+    """Equation 1 with the priced extras, as an expression and the cost of one unit of it."""
+    terms: list[tuple[IntVar, int]] = []
+    for tour in v.tours:
+        terms += [(var, HUNDRED * tour.journeys[arc]) for arc, var in tour.arc_vars.items()]
+        terms += [
+            (var, HUNDRED * v.rules.preference_price)
+            for key, var in tour.visit_vars.items()
+            if is_stranger(tour.nurse, v.day.visit[key])
+        ]
+    if v.rules.max_late != 0:
+        terms += [(var, v.rules.late_price) for var in v.late_vars]
+        terms.append((v.worst_late_var, v.rules.worst_late_price))
+    return _in_lowest_terms(terms)
+
+
+def downgrading(v: Variables) -> tuple[LinearExpr, int]:
+    """Equation 2, likewise."""
+    terms = [(var, v.day.service[skill].weight) for (_, skill), var in v.used_vars.items()]
+    used, unit = _in_lowest_terms(terms)
+    return v.day.total_weight // unit - used, unit
+
+
+def _in_lowest_terms(terms: Sequence[tuple[IntVar, int]]) -> tuple[LinearExpr, int]:
+    unit = gcd(*(weight for _, weight in terms)) or 1
+    weights = [weight // unit for _, weight in terms]
+    return LinearExpr.weighted_sum([var for var, _ in terms], weights), unit

@@ -1,0 +1,9 @@
+"""Ruin and recreate under simulated annealing, compiled with Numba.
+
+After Christiaens and Vanden Berghe, "Slack induction by string removals for vehicle routing
+problems" (2020), with exchanges between nurses, links between routes, and a price on downgrading.
+"""
+
+from hhc_cp.solving.search.driver import Search
+
+__all__ = ["Search"]

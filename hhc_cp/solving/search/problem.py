@@ -1,0 +1,216 @@
+"""A day as the arrays that the kernels read.
+
+The *nodes* are the tasks (one for each nurse that a visit needs), then the start of every shift,
+then the end of every shift. Each shift is one route.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from hhc_cp.domain import NO_ROAD, Day, Rules, Visit
+from hhc_cp.domain.units import HORIZON, HUNDRED
+from hhc_cp.solving.limits import gap_range, is_stranger, may_serve, start_range
+
+NONE = -1
+NEVER = 8 * HORIZON
+"""Later than any limit, so that a journey with no road fails every check of time."""
+BARRED, WELCOME, STRANGER = -1, 0, 1
+NEIGHBOURS = 100
+
+
+def record(*fields: str, kind: type = np.int32) -> np.dtype:
+    return np.dtype([(field, kind) for field in fields])
+
+
+NODE = record(
+    "place",
+    "duration",  # For the start of a shift, the time until the shift starts.
+    "earliest",
+    "latest",
+    "due",  # A later start is priced.
+    "skill",
+    "weight",
+    "rank",  # An index into the state's shortfall.
+    "team",  # How many tasks the visit has.
+    "twin",  # The ring of the visit's tasks.
+    "rival",  # The ring of the tasks that may not share a nurse.
+    "leader",  # A task of the visit that this one follows.
+    "group",  # The same for all tasks joined by links.
+    "first_link",
+    "end_link",
+    "remoteness",
+)
+LINK = record("other", "least", "most")
+"""The other task starts between `least` and `most` after this one."""
+SHIFT = record("nurse", "rest_duration", "rest_earliest", "rest_latest", "has_rest")
+NURSE = record("max_visits", "max_skills")
+
+
+class Problem(NamedTuple):
+    """Costs are in ticks of travel."""
+
+    node: np.ndarray
+    link: np.ndarray
+    shift: np.ndarray
+    nurse: np.ndarray
+    outbound: np.ndarray
+    """Journeys by origin and destination."""
+    inbound: np.ndarray
+    """The transpose, so that the journeys to one place lie together in memory."""
+    standing: np.ndarray
+    """BARRED, WELCOME or STRANGER, by task and nurse."""
+    near: np.ndarray
+    """For each task, the tasks closest in space and time, itself first."""
+    tasks: int
+    whole_minutes: bool
+    every_nurse_works: bool
+    coupled: bool
+    """Whether delaying a visit can matter beyond its route's windows: links, or priced lateness."""
+    late_price: float
+    worst_late_price: float
+    stranger_price: float
+
+
+def task_visits(day: Day) -> list[Visit]:
+    return [visit for visit in day.visits for _ in range(visit.nurses_needed)]
+
+
+def build_problem(day: Day, rules: Rules) -> Problem:
+    visits = task_visits(day)
+    outbound = np.where(day.travel.matrix == NO_ROAD, NEVER, day.travel.matrix).astype(np.int32)
+    node = _nodes(day, rules, visits)
+    link = _join(node, visits, rules)
+    tasks = node[: len(visits)]
+    homes = np.unique(node["place"][len(visits) :])
+    tasks["remoteness"] = outbound[np.ix_(homes, tasks["place"])].min(axis=0, initial=NEVER)
+    lateness = rules.max_late != 0
+    return Problem(
+        node=node,
+        link=link,
+        shift=_shifts(day),
+        nurse=_nurses(day, rules, len(visits)),
+        outbound=outbound,
+        inbound=np.ascontiguousarray(outbound.T),
+        standing=_standing(day),
+        near=_neighbours(tasks, outbound),
+        tasks=len(visits),
+        whole_minutes=rules.whole_minutes,
+        every_nurse_works=rules.every_nurse_works,
+        coupled=len(link) > 0 or (lateness and rules.late_price + rules.worst_late_price > 0),
+        late_price=lateness * rules.late_price / HUNDRED,
+        worst_late_price=lateness * rules.worst_late_price / HUNDRED,
+        stranger_price=float(rules.preference_price),
+    )
+
+
+def _nodes(day: Day, rules: Rules, visits: list[Visit]) -> np.ndarray:
+    shifts = [shift for nurse in day.nurses for shift in nurse.shifts]
+    skill = {service.id: idx for idx, service in enumerate(day.services)}
+    rank = {rank: idx for idx, rank in enumerate(day.ranks, start=1)}
+    node = np.zeros(len(visits) + 2 * len(shifts), NODE)
+    node["due"], node["leader"], node["team"] = NEVER, NONE, 1
+    tasks, starts, ends = np.split(node, [len(visits), len(visits) + len(shifts)])
+
+    for task, visit in zip(tasks, visits, strict=True):
+        task["place"], task["duration"] = day.travel.index[visit.location_id], visit.duration
+        task["earliest"], task["latest"] = start_range(visit, rules)
+        task["due"], task["rank"], task["team"] = (
+            visit.latest,
+            rank[visit.rank],
+            visit.nurses_needed,
+        )
+        task["skill"] = skill[visit.service_id]
+        task["weight"] = day.service[visit.service_id].weight
+    tasks["twin"] = _rings(visit.id for visit in visits)
+    tasks["rival"] = _rings(v.id if rules.repeat_visits else v.patient_id for v in visits)
+
+    starts["place"] = [day.travel.index[shift.start_location] for shift in shifts]
+    starts["duration"] = [shift.start for shift in shifts]
+    ends["place"] = [day.travel.index[shift.end_location] for shift in shifts]
+    ends["latest"] = [4 * HORIZON if shift.end is None else shift.end for shift in shifts]
+    return node
+
+
+def _rings(keys: Iterable[str]) -> list[int]:
+    """For each position, the next with the same key, and round to the first."""
+    following: list[int] = []
+    first: dict[str, int] = {}
+    for idx, key in enumerate(keys):
+        head = first.setdefault(key, idx)
+        following.append(idx)
+        following[idx], following[head] = following[head], idx
+    return following
+
+
+def _join(node: np.ndarray, visits: list[Visit], rules: Rules) -> np.ndarray:
+    """The links of twins and followers, seen from both sides. Notes each task's share of them."""
+    tasks_of = defaultdict(list)
+    for task, visit in enumerate(visits):
+        tasks_of[visit.id].append(task)
+    links: list[list[tuple[int, int, int]]] = [[] for _ in visits]
+    for task, visit in enumerate(visits):
+        links[task] += [(twin, 0, 0) for twin in tasks_of[visit.id] if twin != task]
+        root = visit
+        while root.follows is not None:
+            root = visits[tasks_of[root.follows][0]]
+        node[task]["group"] = tasks_of[root.id][0]
+        if visit.follows is not None:
+            least, most = gap_range(visit, rules)
+            node[task]["leader"] = tasks_of[visit.follows][0]
+            for leader in tasks_of[visit.follows]:
+                links[leader].append((task, least, most))
+                links[task].append((leader, -most, -least))
+    bounds = np.cumsum([0, *map(len, links)])
+    node["first_link"][: len(visits)], node["end_link"][: len(visits)] = bounds[:-1], bounds[1:]
+    return np.array([link for own in links for link in own], LINK)
+
+
+def _shifts(day: Day) -> np.ndarray:
+    rows = [
+        (idx, rest.duration, rest.earliest, rest.latest, 1) if rest else (idx, 0, 0, 0, 0)
+        for idx, nurse in enumerate(day.nurses)
+        for rest in (shift.rest for shift in nurse.shifts)
+    ]
+    return np.array(rows, SHIFT)
+
+
+def _nurses(day: Day, rules: Rules, tasks: int) -> np.ndarray:
+    rows = [
+        (
+            tasks if nurse.max_visits is None else min(tasks, nurse.max_visits),
+            len(nurse.skills) - rules.leave_skill_unused,
+        )
+        for nurse in day.nurses
+    ]
+    return np.array(rows, NURSE)
+
+
+def _standing(day: Day) -> np.ndarray:
+    """A visit's first tasks belong to its pinned nurses, one each."""
+    rows = []
+    for visit in day.visits:
+        row = [is_stranger(n, visit) if may_serve(n, visit) else BARRED for n in day.nurses]
+        for pinned in visit.pinned_nurses:
+            rows.append(
+                [s if n.id == pinned else BARRED for n, s in zip(day.nurses, row, strict=True)]
+            )
+        rows += [row] * (visit.nurses_needed - len(visit.pinned_nurses))
+    return np.array(rows, np.int8).reshape(len(rows), len(day.nurses))
+
+
+def _neighbours(tasks: np.ndarray, outbound: np.ndarray) -> np.ndarray:
+    """Closeness is the shorter journey, plus a part of the time between the two windows."""
+    near = np.empty((len(tasks), min(len(tasks), NEIGHBOURS)), np.int32)
+    place, middle = tasks["place"], (tasks["earliest"] + tasks["due"]) / 2
+    for task in range(len(tasks)):
+        journey = np.minimum(outbound[place[task], place], outbound[place, place[task]])
+        distance = journey + TUNE_TIME * np.abs(middle - middle[task])
+        distance[task] = -1
+        near[task] = np.argsort(distance, kind="stable")[: near.shape[1]]
+    return near
+
+
+TUNE_TIME = float(__import__("os").environ.get("T_TIME", 0.05))

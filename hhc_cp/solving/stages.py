@@ -1,0 +1,133 @@
+"""The three stages of a night's solving, and how they share its time."""
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from math import ceil
+from time import monotonic
+
+from hhc_cp.domain import Day, Front, Plan, Rules, Solution, Status
+from hhc_cp.settings.planning import SolveSettings
+from hhc_cp.solving.assembly import assemble_front
+from hhc_cp.solving.budget import Budget
+from hhc_cp.solving.evidence import Bound, Evidence, union
+from hhc_cp.solving.grid import counting_bound, lay_grid, listed_epsilons
+from hhc_cp.solving.solver import Solver
+from hhc_cp.solving.warmup import warm_up
+
+FIRST_PLAN_SHARE = 0.02
+SERVING_SHARE = 0.25
+"""The most that goes on serving more visits, when the first plan leaves some out."""
+ENDS_SHARE = 0.2
+MERGE_SHARE = 0.08
+
+
+@dataclass(frozen=True)
+class Ends:
+    """The two ends of the trade-off, and the epsilons laid between them."""
+
+    grid: tuple[int, ...]
+    evidence: Evidence
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Solved:
+    epsilon: int
+    status: Status
+    seconds: float
+    evidence: Evidence
+
+
+def find_ends(day: Day, rules: Rules, solve: SolveSettings) -> Ends:
+    """Serve as much as possible, then find the least cost and the least downgrading."""
+    warm_up()
+    whole, unlimited = Budget(solve.seconds, solve.iterations), day.total_weight
+    first = Solver(day, rules, Evidence(), solve.seed)
+    # With no plan there is nothing to trade off, so the search for one may take all the time.
+    serving = SERVING_SHARE if rules.allow_unserved else 1
+    first.serve_most(None, unlimited, whole.share(FIRST_PLAN_SHARE), whole.share(serving))
+    known = first.known
+    if known.missed is None:
+        return Ends((), known, monotonic() - whole.began)
+    known |= Evidence(bounds=(Bound(known.missed, counting_bound(day, rules) - 1, None),))
+
+    def find_end(end: str) -> Evidence:
+        solver = Solver(day, rules, known, hash((solve.seed, len(end))))
+        budget = replace(period, began=monotonic())
+        if end == "cost":
+            solver.least_cost(unlimited, budget)
+        else:
+            solver.least_downgrading(budget)
+        return solver.known
+
+    wanted = ["cost", "downgrading"] if unlimited else []
+    if listed := listed_epsilons(solve):
+        wanted = [] if known.best(listed[-1]) else ["downgrading"]
+    period = whole.share(ENDS_SHARE / max(1, ceil(len(wanted) / solve.cores)))
+    known = union([known, *_in_parallel(find_end, wanted, solve.cores)])
+    most, least = (known.solutions[end].score.downgrading for end in (0, -1))
+    return Ends(lay_grid(day, solve, least, most), known, monotonic() - whole.began)
+
+
+def solve_epsilon(day: Day, rules: Rules, solve: SolveSettings, ends: Ends, epsilon: int) -> Solved:
+    """Solve one epsilon in its share of the time, given that `solve.cores` run at once."""
+    warm_up()
+    waves = ceil(len(ends.grid) / solve.cores)
+    seconds = (solve.seconds - ends.seconds) * (1 - MERGE_SHARE - solve.bound_share) / waves
+    budget = Budget(seconds, solve.iterations)
+
+    def attempt(number: int) -> Evidence:
+        given = replace(ends.evidence, duties=())
+        solver = Solver(day, rules, given, hash((solve.seed, epsilon, number)))
+        solver.least_cost(epsilon, budget)
+        return solver.known
+
+    threads = 1 if solve.iterations else solve.threads(len(ends.grid))
+    known = union(_in_parallel(attempt, range(threads), threads))
+    return Solved(epsilon, known.status(epsilon), monotonic() - budget.began, known)
+
+
+def merge(
+    day: Day, rules: Rules, solve: SolveSettings, ends: Ends, solved: Sequence[Solved]
+) -> Front:
+    """Pool what the solves found into one front. An epsilon absent from `solved` has failed."""
+    solved = sorted(solved, key=lambda result: result.epsilon)
+    known = union([ends.evidence, *(result.evidence for result in solved)])
+    seconds = {result.epsilon: result.seconds for result in solved}
+    return assemble_front(known, ends.grid, seconds, only_grid=bool(solve.epsilons))
+
+
+def solve_front(day: Day, rules: Rules, solve: SolveSettings) -> Front:
+    """All three stages, in memory."""
+    ends = find_ends(day, rules, solve)
+    solved = _in_parallel(
+        lambda e: solve_epsilon(day, rules, solve, ends, e), ends.grid, solve.cores
+    )
+    return merge(day, rules, solve, ends, solved)
+
+
+def cheapest(
+    day: Day,
+    rules: Rules,
+    *,
+    seconds: float,
+    seed: int = 0,
+    iterations: int | None = None,
+    start: Plan | None = None,
+    epsilon: int | None = None,
+) -> Solution | None:
+    """One plan on one core. `start` is a hint, and may break rules."""
+    warm_up()
+    epsilon = day.total_weight if epsilon is None else epsilon
+    budget, solver = Budget(seconds, iterations), Solver(day, rules, Evidence(), seed)
+    solver.serve_most(start, epsilon, budget.share(0.1), budget.share(0.5))
+    if solver.known.solutions:
+        solver.least_cost(epsilon, budget)
+    return solver.known.best(epsilon)
+
+
+def _in_parallel(work: Callable, items: Iterable, threads: int) -> list:
+    """Threads suffice, since the kernels and CP-SAT both release the interpreter's lock."""
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, items))
