@@ -55,7 +55,7 @@ class Calendar:
             return
         if row["flexibility_min"] is not None:
             flexibility_min = row["flexibility_min"]
-        if flexibility_min is None:
+        if flexibility_min is None and not self.ledger.is_faulty("visits", row, "flexibility_min"):
             message = (
                 "planned_start needs a flexibility. Give the minutes either side here, or as "
                 "flexibility_min under [input]."

@@ -20,7 +20,7 @@ class UnreadableError(Exception):
 
 
 class Ledger:
-    """Collects findings. A cell gets one error: the first, from which the others follow."""
+    """Collects findings. An error sets its row aside."""
 
     def __init__(self, settings: InputSettings) -> None:
         self._headers = settings.columns
@@ -42,8 +42,6 @@ class Ledger:
         knock_on: bool = False,
     ) -> None:
         """`knock_on` marks a sound row that falls because another did."""
-        if row is not None and (table, row, column) in self._faulty_cells and column:
-            return
         header = self._headers.get(table, {}).get(column or "", column)
         self._findings.append(Finding(table, row, header, severity, message))
         if severity == "error" and row is not None:
@@ -53,8 +51,10 @@ class Ledger:
             if not knock_on:
                 self.to_blame[table].add(row)
 
-    def is_faulty(self, table: str, row: Row, column: str) -> bool:
-        return (table, row["row"], column) in self._faulty_cells
+    def is_faulty(self, table: str, row: Row, *columns: str | None) -> bool:
+        return any(
+            column and (table, row["row"], column) in self._faulty_cells for column in columns
+        )
 
     def sound(self, table: str, rows: list[Row]) -> list[Row]:
         return [row for row in rows if row["row"] not in self.set_aside[table]]

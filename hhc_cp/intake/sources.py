@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 from upath import UPath
 
+from hhc_cp.errors import UsageError
 from hhc_cp.input_tables import TABLES
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import header_key
@@ -31,11 +32,12 @@ class Layout:
 
 
 def input_files(source: AnyPath, standing: AnyPath | None = None) -> list[AnyPath]:
-    """The files that `read_day` would read."""
+    """The files that `read_day` would read, or would warn of as misnamed or damaged."""
     if is_instance(source):
         return [source]
     layout = locate(source, standing)
-    return list(dict.fromkeys(each.path for found in layout.tables.values() for each in found))
+    paths = [each.path for found in layout.tables.values() for each in found]
+    return list(dict.fromkeys(paths + [path for _, path, _ in layout.passed_over]))
 
 
 def missing_tables(source: AnyPath, standing: AnyPath | None, settings: Settings) -> list[str]:
@@ -56,6 +58,8 @@ def is_instance(source: AnyPath) -> bool:
 def locate(source: AnyPath, standing: AnyPath | None = None) -> Layout:
     """A folder named for a date takes its standing tables from its parent, as in the inbox."""
     if source.is_file():
+        if source.suffix.lower() not in WORKBOOKS:
+            raise UsageError(f"{source.name} is not a whole day. Give its folder, or one workbook.")
         layout = Layout()
         _add_sheets(layout, source)
     else:
@@ -83,8 +87,8 @@ def _scan(folder: AnyPath) -> Layout:
             layout.tables[name].append(Source(path))
         elif suffix in WORKBOOKS and _add_sheets(layout, path):
             continue
-        elif table := _resembled(name):
-            cure = f"name it {table}.csv, {table}.xlsx or {table}.parquet, as its format is"
+        elif suffix in (*SUFFIXES, ".ods", ".xlsb", ".numbers") and (table := _resembled(name)):
+            cure = f"save it as {table}.csv or {table}.xlsx"
             layout.passed_over.append((table, path, f"If it is the {table} table, {cure}."))
     return layout
 

@@ -53,9 +53,9 @@ class Vocabulary:
             if found:
                 positions[column] = found[0]
         misses = {
-            column: text
+            meant: text
             for text in texts
-            if (column := self._resembled(text)) and column not in positions
+            if (meant := self._resembled(text)) and meant not in positions
         }
         return Header(row, texts, positions, misses)
 

@@ -12,9 +12,9 @@ from hhc_cp.intake.validation.runner import Check
 Message = Callable[[Row], str]
 
 
-def filled(column: str, cure: str) -> Check:
+def filled(column: str, cure: str, *excused_by: str) -> Check:
     expectation = gxe.ExpectColumnValuesToNotBeNull(column=column)
-    return Check(expectation, column, lambda _: f"The cell is blank. {cure}")
+    return Check(expectation, column, lambda _: f"The cell is blank. {cure}", excused_by=excused_by)
 
 
 def unique(column: str, cure: str) -> Check:

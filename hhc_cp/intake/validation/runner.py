@@ -24,6 +24,8 @@ class Check:
     knock_on: bool = False
     spare_first: bool = False
     """Of rows that clash on a value, let the first stand."""
+    excused_by: tuple[str, ...] = ()
+    """Other columns, in which a fault would explain this one."""
 
 
 class Validator:
@@ -45,7 +47,7 @@ class Validator:
         return [column for column in required if column in missing]
 
     def run(self, table: str, rows: list[Row], checks: list[Check]) -> None:
-        """Run a suite. Findings are recorded in the order of the checks."""
+        """Run a suite. A cell is reported by the first check that it fails: the rest would follow."""
         checks = [check for check in checks if _has_work(check.expectation, rows)]
         if not checks:
             return
@@ -56,7 +58,8 @@ class Validator:
             failed = [rows[idx] for idx in sorted(result.result.get("unexpected_index_list", []))]
             if check.spare_first:
                 failed = _after_the_first(failed, check.expectation.column)
-            for row in failed:
+            cells = (check.column, *check.excused_by)
+            for row in [row for row in failed if not self.ledger.is_faulty(table, row, *cells)]:
                 self.ledger.add(
                     table,
                     row["row"],
@@ -71,7 +74,7 @@ class Validator:
             expectation.meta = {"position": position}  # results come back in another order
         suite = gx.ExpectationSuite(name, expectations=expectations)
         batch = self._batches.get_batch({"dataframe": frame})
-        results = batch.validate(suite, result_format="COMPLETE").results
+        results: list[Any] = batch.validate(suite, result_format="COMPLETE").results
         # An expectation that breaks does not raise: it fails with no rows, which is not a pass.
         broken = [r.expectation_config.type for r in results if not r.success and not r.result]
         if broken or len(results) != len(expectations):
