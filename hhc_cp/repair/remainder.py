@@ -1,0 +1,171 @@
+"""What is left of a day, as a day of its own, so that the engine needs no notion of the past.
+
+The past enters through *markers*: visits of no substance, pinned to a nurse and a start.
+
+- A nurse who is under way starts from a place of her own, whose journeys say how soon she can be
+  anywhere. Her marker there makes the engine count her way home and the break that she is owed.
+- A visit that has begun, and that another follows, is a marker with a nurse of its own.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hhc_cp.checker import check
+from hhc_cp.domain import NO_ROAD, Day, Location, Nurse, Plan, Route, Rules, Shift, Stop, Visit
+from hhc_cp.domain.units import MINUTE
+from hhc_cp.handmade.breaks import with_break
+from hhc_cp.repair.disruption import break_taken, closed_after, history
+from hhc_cp.repair.whereabouts import locate
+
+_OURS = "\0"
+"""Starts the ids that are made up here, which no user's id does."""
+
+
+class Remainder:
+    """The part of `amended` from `now` on, given that `plan` for `published` was followed."""
+
+    def __init__(self, published: Day, plan: Plan, amended: Day, rules: Rules, now: int) -> None:
+        self.amended, self.now = amended, now
+        self._published = replace(published, travel=amended.travel)
+        self._planned = {(route.nurse_id, route.shift): route for route in plan.routes}
+        self._past = history(plan, now)
+        self._shifts: dict[str, list[int]] = {}
+        self._journeys: dict[str, NDArray[np.int32]] = {}
+        self.markers: dict[str, Visit] = {}
+
+        made = Counter(route.nurse_id for route in self._past.routes for _ in route.stops)
+        nurses = [self._nurse(nurse, made[nurse.id]) for nurse in amended.nurses]
+        visits = self._pending(rules)
+        nurses += self._leaders(visits)
+        self.day = replace(
+            amended, nurses=tuple(nurses), visits=(*self.markers.values(), *visits), set_aside=()
+        )
+        self._add_places()
+
+    def as_planned(self) -> Plan:
+        """What is left of the published plan. It may no longer be valid."""
+        opening = {m.pinned_nurses[0]: Stop(m.id, m.earliest) for m in self.markers.values()}
+        routes = []
+        for nurse in self.day.nurses:
+            for idx, shift in enumerate(self._shifts.get(nurse.id, [0])):
+                old = self._planned.get((nurse.id, shift), Route(nurse.id, ()))
+                stops = [opening[nurse.id]] if idx == 0 and nurse.id in opening else []
+                stops += [
+                    s for s in old.stops if s.start >= self.now and s.visit_id in self.day.visit
+                ]
+                if stops:
+                    pause = old.break_start if nurse.shifts[idx].rest else None
+                    routes.append(Route(nurse.id, tuple(stops), idx, pause))
+        return Plan(tuple(routes))
+
+    def rejoin(self, plan: Plan) -> tuple[Day, Plan]:
+        """The whole day's plan, given one for the remainder, and the day that it is valid for."""
+        begun = {(route.nurse_id, route.shift): route.stops for route in self._past.routes}
+        ahead = {}
+        for route in plan.routes:
+            if stops := tuple(s for s in route.stops if s.visit_id not in self.markers):
+                key = route.nurse_id, self._shifts[route.nurse_id][route.shift]
+                ahead[key] = stops, route.break_start
+
+        day, routes = self.amended, []
+        for nurse in self.amended.nurses:
+            for key in ((nurse.id, shift) for shift in range(len(nurse.shifts))):
+                stops, pause = ahead.get(key, ((), None))
+                route = Route(nurse.id, begun.get(key, ()) + stops, key[1])
+                if route.stops:
+                    routes.append(self._rested(route, pause))
+                    if not stops and route.stops != self._planned[key].stops:
+                        day = _seen_home(day, routes[-1])
+        return day, Plan(tuple(routes))
+
+    def _rested(self, route: Route, pause: int | None) -> Route:
+        old = self._planned.get((route.nurse_id, route.shift), Route(route.nurse_id, ()))
+        if (taken := break_taken(old, self.now)) is not None:
+            return replace(route, break_start=taken)
+        wishes = (old.break_start, pause) if old.stops == route.stops else (pause, self.now)
+        return with_break(self.amended, route, wishes)
+
+    def _nurse(self, nurse: Nurse, made: int) -> Nurse:
+        room = None if nurse.max_visits is None else nurse.max_visits - made
+        shifts = {
+            idx: left
+            for idx, shift in enumerate(nurse.shifts)
+            if room != 0 and (left := self._shift(nurse, idx, shift))
+        }
+        self._shifts[nurse.id] = list(shifts)
+        if not shifts:
+            return replace(nurse, shifts=nurse.shifts[:1], max_visits=0)
+        if room is not None:
+            room += _OURS + nurse.id in self.markers
+        return replace(nurse, shifts=tuple(shifts.values()), max_visits=room)
+
+    def _shift(self, nurse: Nurse, idx: int, shift: Shift) -> Shift | None:
+        if shift.start >= self.now:
+            return shift
+        route = self._planned.get((nurse.id, idx), Route(nurse.id, (), idx))
+        if (where := locate(self._published, route, self.now)) is None:
+            return None
+        if where.journeys is None:
+            return replace(shift, start=where.free, rest=where.rest)
+        place, since = _OURS + nurse.id, (where.free - 1) // MINUTE * MINUTE
+        self._journeys[place] = where.journeys
+        self._mark(place, nurse.id, min(nurse.skills), since, where.free - since)
+        return Shift(since, shift.end, place, shift.end_location, where.rest)
+
+    def _pending(self, rules: Rules) -> list[Visit]:
+        callers = defaultdict(set)
+        for route in () if rules.repeat_visits else self._past.routes:
+            for stop in route.stops:
+                callers[self.amended.visit[stop.visit_id].patient_id].add(route.nurse_id)
+        begun = self._past.served()
+        return [
+            replace(visit, excluded_nurses=visit.excluded_nurses | callers[visit.patient_id])
+            for visit in self.amended.visits
+            if visit.id not in begun
+        ]
+
+    def _leaders(self, pending: list[Visit]) -> list[Nurse]:
+        followed = {visit.follows for visit in pending}
+        starts = {stop.visit_id: stop.start for route in self._past.routes for stop in route.stops}
+        nurses = []
+        for visit_id in sorted(followed.intersection(starts), key=str):
+            visit = self.amended.visit[str(visit_id)]
+            who, start = 2 * _OURS + visit.id, starts[visit.id]
+            self._journeys[who] = np.full(len(self.amended.travel.locations), NO_ROAD, np.int32)
+            self._mark(visit.id, who, visit.service_id, start, 0)
+            self.markers[visit.id] = replace(self.markers[visit.id], location_id=who)
+            nurses.append(
+                Nurse(who, frozenset([visit.service_id]), (Shift(start, None, who, who),))
+            )
+        return nurses
+
+    def _mark(self, id: str, who: str, service_id: str, start: int, duration: int) -> None:
+        self.markers[id] = Visit(
+            id, _OURS + id, service_id, id, start, start, duration,
+            pinned_nurses=(who,), pinned_start=start,
+        )  # fmt: skip
+
+    def _add_places(self) -> None:
+        """No road leads to a made-up place, so a marker can only come first in its route."""
+        travel = self.amended.travel
+        known = len(travel.locations)
+        matrix = np.pad(travel.matrix, (0, len(self._journeys)), constant_values=NO_ROAD)
+        for idx, journeys in enumerate(self._journeys.values(), start=known):
+            matrix[idx, :known], matrix[idx, idx] = journeys, 0
+        places = (*travel.locations, *map(Location, self._journeys))
+        self.day = replace(self.day, travel=replace(travel, locations=places, matrix=matrix))
+
+
+def _seen_home(day: Day, route: Route) -> Day:
+    """A nurse who has lost her remaining visits goes home, even if only they led there in time."""
+    breaches = check(day, Rules(), Plan((route,))).breaches
+    if not any(breach.rule in ("no_road", "shift_end", "break") for breach in breaches):
+        return day
+    nurse = day.nurse[route.nurse_id]
+    shifts = list(nurse.shifts)
+    shifts[route.shift] = closed_after(day, route)
+    nurses = (replace(nurse, shifts=tuple(shifts)) if n is nurse else n for n in day.nurses)
+    return replace(day, nurses=tuple(nurses))

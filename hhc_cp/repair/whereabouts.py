@@ -1,0 +1,68 @@
+"""Where a nurse stands part-way through a shift, if she has followed her route so far."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hhc_cp.domain import NO_ROAD, Break, Day, Route
+from hhc_cp.handmade.breaks import legs
+from hhc_cp.repair.disruption import break_taken
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    free: int
+    """The soonest that she can set out for anywhere."""
+    rest: Break | None
+    """The break that she may still be owed."""
+    journeys: NDArray[np.int32] | None = None
+    """The ticks from `free` until she can be at each place. None if she has not left yet."""
+
+
+def locate(day: Day, route: Route, now: int) -> Whereabouts | None:
+    """None if the shift has no time left."""
+    shift, travel = day.nurse[route.nurse_id].shifts[route.shift], day.travel
+    done = sum(stop.start < now for stop in route.stops)
+    gaps = list(legs(day, route))
+    opens, closes, journey = gaps[done]
+    finished = 0 < done == len(route.stops)
+
+    free, rest, pause = max(now, opens), shift.rest, break_taken(route, now)
+    if rest and route.break_start is None and finished and rest.earliest < now:
+        pause = rest.earliest  # She was home before it was owed, and has rested since.
+    if rest and pause is not None:
+        free, rest = max(free, pause + rest.duration), None
+    if shift.end is not None and shift.end <= max(now, free - 1):
+        return None
+
+    here = day.visit[route.stops[done - 1].visit_id].location_id if done else shift.start_location
+    journeys = travel.matrix[travel.index[here]]
+    under_way = done > 0
+    if done < len(route.stops):
+        resting = rest.duration if rest and (route.break_start or closes) < closes else 0
+        if (left := int(closes) - free - resting) < journey:
+            goal = travel.index[day.visit[route.stops[done].visit_id].location_id]
+            journeys, under_way = _from_the_road(journeys, travel.matrix[goal], goal, left), True
+    elif finished and opens < now:
+        # The plan counts journeys from her last visit, but she may be home by now.
+        home = travel.matrix[travel.index[shift.end_location]]
+        journeys = np.where(journeys == NO_ROAD, NO_ROAD, np.maximum(journeys, home))
+        if shift.end is not None and free + journey > shift.end:
+            return None
+    if not under_way:
+        return Whereabouts(free, rest)
+    if rest and gaps[0].closes - gaps[0].journey >= rest.latest:
+        rest = None
+    return Whereabouts(free, rest, journeys)
+
+
+def _from_the_road(
+    behind: NDArray[np.int32], ahead: NDArray[np.int32], goal: int, left: int
+) -> NDArray[np.int32]:
+    """She has `left` ticks to go to `goal`. To be anywhere else, she turns back or drives on."""
+    turning = behind + (behind[goal] - left)
+    driving_on = np.where(ahead == NO_ROAD, turning, ahead + left)
+    journeys = np.where(behind == NO_ROAD, NO_ROAD, np.minimum(turning, driving_on).clip(behind))
+    journeys[goal] = left
+    return journeys

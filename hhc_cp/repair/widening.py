@@ -1,0 +1,89 @@
+"""The search for a repair, which lets more of the plan move only while a visit is left out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum
+
+from hhc_cp import solving
+from hhc_cp.diagnosis import impossible_visits
+from hhc_cp.domain import Day, Plan, Rules, Visit
+from hhc_cp.domain.units import MINUTE
+from hhc_cp.repair.changes import Slot
+from hhc_cp.repair.remainder import Remainder
+from hhc_cp.repair.steadying import OldTimes, steady
+
+CHANGE_OF_NURSE = 120 * MINUTE
+"""The travel that is worth avoiding one change of nurse, once nurses may change."""
+STEADYING_SHARE = 0.15
+
+
+class Freedom(Enum):
+    """What may change besides the displaced visits. The value is its share of the time."""
+
+    NOTHING = 0.1
+    TIMES = 0.2
+    NURSES = 0.4
+
+
+@dataclass(frozen=True)
+class Effort:
+    seconds: float
+    seed: int = 0
+    iterations: int | None = None
+    """Rounds of search for each freedom, instead of time."""
+
+
+def attempts(
+    remainder: Remainder, rules: Rules, before: dict[str, Slot], wanted: set[str], effort: Effort
+) -> Iterator[Plan]:
+    """Plans for the remainder, each freer than the last, until all that can be is served."""
+    day, plan = remainder.day, remainder.as_planned()
+    old = OldTimes(
+        {visit_id: slot.start for visit_id, slot in before.items()},
+        {(route.nurse_id, route.shift): route.break_start for route in plan.routes},
+    )
+    hoped_for = [visit for visit in day.visits if visit.id in wanted]
+    needed = {visit.id for visit in hoped_for} - impossible_visits(day, rules, hoped_for).keys()
+    for freedom in Freedom:
+        priced = rules
+        if freedom is Freedom.NURSES:
+            priced = replace(rules, preference_price=CHANGE_OF_NURSE)
+        found = solving.cheapest(
+            _restrained(remainder, before, freedom),
+            priced,
+            seconds=effort.seconds * freedom.value,
+            seed=effort.seed,
+            iterations=effort.iterations,
+            start=plan,
+        )
+        if found:
+            plan = found.plan
+            yield steady(day, rules, plan, old, effort.seconds * STEADYING_SHARE)
+            if needed <= plan.served():
+                return
+
+
+def _restrained(remainder: Remainder, before: dict[str, Slot], freedom: Freedom) -> Day:
+    """The remainder, with pins, preferences and priorities that hold the published plan."""
+    day = remainder.day
+    at_work = {nurse.id for nurse in day.nurses if nurse.max_visits != 0}
+    held, standing = [], []
+    for visit in day.visits:
+        marker = visit.id in remainder.markers
+        slot = None if marker else before.get(visit.id)
+        team = tuple(who for who in slot.nurses if who in at_work) if slot else ()
+        fixed = freedom is Freedom.NOTHING and len(team) == visit.nurses_needed
+        held.append(visit if marker else _hold(visit, team, slot if fixed else None, freedom))
+        # Among equals, a patient who has been told of a visit keeps it.
+        standing.append((marker, fixed, visit.rank, slot is not None))
+    priority = {key: idx for idx, key in enumerate(sorted(set(standing)))}
+    ranked = (replace(v, priority=priority[key]) for v, key in zip(held, standing, strict=True))
+    return replace(day, visits=tuple(ranked))
+
+
+def _hold(visit: Visit, team: tuple[str, ...], fixed: Slot | None, freedom: Freedom) -> Visit:
+    if freedom is Freedom.NURSES:
+        return replace(visit, preferred_nurses=frozenset(team))
+    if fixed:
+        visit = replace(visit, pinned_start=fixed.start)
+    return replace(visit, pinned_nurses=team or visit.pinned_nurses)
