@@ -1,5 +1,7 @@
-"""Showing how far a run has come."""
+"""Showing how far a run has come, and stopping it."""
 
+import os
+import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -26,3 +28,13 @@ def show_progress(console: Console) -> Iterator[Callable[[str, int, int], None]]
                 progress.update(task, completed=done, description=f"{stage}: {done} of {total}")
 
         yield tell
+
+
+@contextmanager
+def stop_on_interrupt(console: Console) -> Iterator[None]:
+    """End the process on Ctrl-C. A normal exit would wait for the solvers' threads to finish."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        console.print("Interrupted.")
+        os._exit(128 + signal.SIGINT)

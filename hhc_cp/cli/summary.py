@@ -54,13 +54,13 @@ def print_history(console: Console, history: "History") -> None:
         days.add_row(day["service_date"], *cells, end_section=day is history.days[-1])
     skills = _table("Skill", "Nurse-days held", "Unused", "Share unused", "Downgrading")
     for use in history.skills:
-        cells = (
+        figures = (
             f"{use.held}",
             f"{use.unused}",
             f"{use.unused / use.held:.0%}",
             f"{use.downgrading:.10g}",
         )
-        skills.add_row(_text(use.service_id), *cells)
+        skills.add_row(_text(use.service_id), *figures)
     for table in (days, skills):
         table.columns[0].justify = "left"
         console.print(table)

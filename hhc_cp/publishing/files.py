@@ -20,7 +20,8 @@ Place = Path | UPath
 def locate(where: str | Place) -> Place:
     """The absolute path of a folder's name or URL."""
     if "://" not in str(where):
-        return Path(str(where)).expanduser().resolve()
+        # Links are not followed, since a day's name and its neighbours have meaning.
+        return Path(os.path.normpath(Path(str(where)).expanduser().absolute()))
     try:
         # Other workers change the store, so a cached listing would be stale.
         path = UPath(where, use_listings_cache=False)

@@ -3,6 +3,7 @@
 import platform
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -77,8 +78,13 @@ def describe(run: Run, origin: Origin, folder: str, now: datetime) -> Manifest:
         "known_nurse_share": known_nurse_share(days),
         "workload_min": {"least": least, "most": most, "standard_deviation": deviation},
         **asdict(origin),
-        "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        "versions": _versions(),
     }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
 
 
 def _redacted(value: Any) -> Any:

@@ -113,7 +113,7 @@ def _render(run: Run, origin: Origin) -> dict[str, bytes]:
         "report.html": render_report(run).encode(),
         "plan.xlsx": render_workbook(run),
     }
-    from_instance = any(name.lower().endswith(".json") for name in origin.inputs)
+    from_instance = [Path(name).suffix.lower() for name in origin.inputs] == [".json"]
     if from_instance and run.choice.policy != "replan":  # A repaired day is not that instance.
         from hhc_cp.udine import solution_json
 

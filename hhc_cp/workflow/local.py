@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 from multiprocessing.pool import ThreadPool
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -31,21 +32,22 @@ def run_steps(
     """Plan and publish a day. Returns the summary of `steps.publish`."""
     tell = progress or (lambda stage, done, total: None)
     service_date = service_date or default_date(files.locate(source), settings)
-    with TemporaryDirectory(prefix="hhc-", ignore_cleanup_errors=True) as work:
+    # Solving is left to the pool's daemon threads, so that an interrupt is heard at once.
+    with (
+        TemporaryDirectory(prefix="hhc-", ignore_cleanup_errors=True) as work,
+        ThreadPool(settings.solve.cores) as pool,
+    ):
         tell("Reading and checking the input", 0, 1)
         run_id = new_run_id("plan")
         ref = steps.snapshot(settings, service_date, run_id, source, work=work, force=force)
         steps.validate(ref)
         tell("Finding the two ends of the trade-off", 0, 1)
-        grid = steps.find_ends(ref)
+        grid = pool.apply(steps.find_ends, [ref])
         tell("Solving each epsilon", 0, len(grid))
-        # Unlike an executor's, this pool's threads do not hold up an interrupted process.
-        with ThreadPool(settings.solve.cores) as pool:
-            solves = pool.imap_unordered(lambda epsilon: _solve(ref, epsilon), grid)
-            for done, _ in enumerate(solves, 1):
-                tell("Solving each epsilon", done, len(grid))
+        for done, _ in enumerate(pool.imap_unordered(partial(_solve, ref), grid), 1):
+            tell("Solving each epsilon", done, len(grid))
         tell("Merging and checking the plans", 0, 1)
-        steps.merge(ref)
+        pool.apply(steps.merge, [ref])
         tell("Publishing", 0, 1)
         return steps.publish(ref)
 

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from hhc_cp.publishing import files
+from hhc_cp.publishing import files, writing
 
 
 @pytest.fixture(autouse=True)
@@ -26,3 +26,16 @@ def bucket(tmp_path):
 @pytest.fixture(params=["disk", "bucket"])
 def out(request, tmp_path):
     return tmp_path / "out" if request.param == "disk" else request.getfixturevalue("bucket")
+
+
+@pytest.fixture
+def render_once(monkeypatch):
+    """Reuse the files of a run id that has been published before."""
+    render, rendered = writing._render, {}
+
+    def remembered(run, origin):
+        if run.run_id not in rendered:
+            rendered[run.run_id] = render(run, origin)
+        return dict(rendered[run.run_id])
+
+    monkeypatch.setattr(writing, "_render", remembered)

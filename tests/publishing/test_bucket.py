@@ -14,6 +14,7 @@ from tests.builders import DATE
 from tests.publishing.runs import publish, rows
 
 DAY = str(DATE)
+pytestmark = pytest.mark.usefixtures("render_once")
 
 
 class Killed(BaseException):
@@ -88,6 +89,7 @@ def test_a_kill_at_any_write_leaves_the_earlier_run_whole(bucket):
         if not publish_until(out, step):
             break
         assert_first_survives_and_is_restored(out)
+        files.remove(out)
     assert step > 26
     assert ids_beside_the_manifest(out) == {"second"}
 

@@ -6,31 +6,19 @@ import signal
 import sys
 import threading
 from datetime import date
-from functools import cache
 from itertools import count
 
 import pytest
 
 from hhc_cp.errors import HhcError
-from hhc_cp.publishing import disk, files, published_dates, read_manifest, read_run, writing
+from hhc_cp.publishing import disk, files, published_dates, read_manifest, read_run
 from tests.builders import DATE
 from tests.publishing.runs import publish, rows
 
 DAY = str(DATE)
 
-
-@pytest.fixture(autouse=True)
-def _render_once(monkeypatch):
-    """A forked child must not use pyarrow, whose threads it has lost."""
-    render, rendered = writing._render, {}
-
-    def remembered(run, origin):
-        if run.run_id not in rendered:
-            rendered[run.run_id] = render(run, origin)
-        return dict(rendered[run.run_id])
-
-    monkeypatch.setattr(writing, "_render", remembered)
-    monkeypatch.setattr("hhc_cp.publishing.manifest.version", cache(lambda name: "0"))
+# A forked child must not use pyarrow, whose threads it has lost.
+pytestmark = pytest.mark.usefixtures("render_once")
 
 
 def publish_with_fault(out, step, fault):

@@ -81,6 +81,22 @@ def test_files_saved_during_the_copy_are_copied_again(tmp_path, monkeypatch):
         inputs.copy_inputs(folder, folder.parent, tmp_path / "copy")
 
 
+def test_a_misnamed_file_is_warned_of_and_an_oversized_table_refused(tmp_path, monkeypatch):
+    folder = write_inbox(tmp_path)
+    monkeypatch.setattr(inputs.limits, "TRAVEL_BYTES", 1000)
+    (folder / "nurses new.csv").write_text("x" * 1001)
+    assert steps.validate(steps.snapshot(quick_settings(tmp_path), DATE, RUN_ID))["findings"] == 1
+    (folder / "nurses new.csv").rename(folder / "nurses.csv")
+    with pytest.raises(InputRefusedError, match="over the limit"):
+        steps.snapshot(quick_settings(tmp_path), DATE, RUN_ID)
+
+
+def test_an_empty_folder_is_refused_for_its_missing_tables(tmp_path):
+    (tmp_path / "day").mkdir()
+    with pytest.raises(InputRefusedError, match="visits"):
+        steps.validate(steps.snapshot(quick_settings(tmp_path), DATE, RUN_ID, tmp_path / "day"))
+
+
 def test_refused_input_leaves_its_findings_in_the_work_folder(tmp_path):
     write_inbox(tmp_path, "patient_id\nP1\n")
     ref = steps.snapshot(quick_settings(tmp_path), DATE, RUN_ID)

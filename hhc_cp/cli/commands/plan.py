@@ -29,7 +29,7 @@ def plan(
 
     Exit status: 0 published, every visit served; 1 internal failure; 2 wrong call; 3 input refused; 4 published, with visits unserved or a solve failed; 5 no plan.
     """  # noqa: E501 - typer would keep a line break
-    from hhc_cp.cli.progress import show_progress
+    from hhc_cp.cli.progress import show_progress, stop_on_interrupt
     from hhc_cp.cli.summary import exit_status, print_run
     from hhc_cp.publishing import read_run
     from hhc_cp.settings import load_settings, override
@@ -41,7 +41,7 @@ def plan(
         solve={"epsilons": epsilon, "seconds": seconds, "workers": workers, "seed": seed},
     )
     service_date = date.date() if date else None
-    with show_progress(errors) as progress:
+    with stop_on_interrupt(errors), show_progress(errors) as progress:
         from hhc_cp.workflow.local import run_steps
 
         summary = run_steps(day, settings, service_date, force=force, progress=progress)
