@@ -1,0 +1,35 @@
+"""When to stop: at a deadline, or after a count of work if there is none."""
+
+import math
+import time
+from dataclasses import dataclass
+
+STEPS_PER_SECOND = 1e8
+"""A step is about one comparison of two labels; this is a nominal rate, never a measured one."""
+
+UNTIMED_STEPS = 30 * STEPS_PER_SECOND
+
+
+class OutOfBudgetError(Exception):
+    """Unwinds a solve. What it had proven by then still holds."""
+
+
+@dataclass
+class Budget:
+    deadline: float
+    spent: float = 0
+    """Steps so far. Decisions rest on these, so that a run without a deadline repeats exactly."""
+
+    @property
+    def timed(self) -> bool:
+        return math.isfinite(self.deadline)
+
+    def seconds_left(self) -> float:
+        if self.timed:
+            return self.deadline - time.monotonic()
+        return (UNTIMED_STEPS - self.spent) / STEPS_PER_SECOND
+
+    def spend(self, steps: float = 0) -> None:
+        self.spent += steps
+        if self.seconds_left() <= 0:
+            raise OutOfBudgetError

@@ -1,0 +1,25 @@
+"""A weak bound that takes no time, so that every point has one on a day of any size."""
+
+import numpy as np
+
+from hhc_cp.domain import NO_ROAD, Day
+from hhc_cp.domain.units import HUNDRED
+from hhc_cp.solving.evidence import Bound
+
+FAR = np.iinfo(np.int32).max
+
+
+def floor_bound(day: Day, missed: tuple[int, ...]) -> Bound:
+    """Each nurse at a visit has come from somewhere: at best from the nearest other place."""
+    index, matrix = day.travel.index, day.travel.matrix
+    places = [index[visit.location_id] for visit in day.visits]
+    homes = [index[shift.start_location] for nurse in day.nurses for shift in nurse.shifts]
+    # Round the visits of one place a nurse moves for free, so only the first of them is charged.
+    sites = np.unique(np.array(places, np.int64))
+    journeys = matrix[np.ix_(np.concatenate([sites, np.unique(homes)]).astype(np.int64), sites)]
+    journeys[journeys == NO_ROAD] = FAR
+    np.fill_diagonal(journeys, FAR)
+    nearest = journeys.min(axis=0, initial=FAR).astype(np.int64)
+    charges = np.sort(np.where(nearest == FAR, 0, nearest))
+    visited = max(0, len(sites) - sum(missed))
+    return Bound(missed, 0, HUNDRED * int(charges[:visited].sum()), 0.0)

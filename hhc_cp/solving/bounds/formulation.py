@@ -1,0 +1,115 @@
+"""The rows of the master problem, in whole numbers, shared by the LP and by set partitioning.
+
+The rows are, in order: one for each visit, one for each crew, the epsilon row, rows for unserved
+visits and skills' tallies, and last the cuts.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import gcd, inf
+
+import numpy as np
+
+from hhc_cp.domain import Day, Rules
+from hhc_cp.solving.bounds import cuts
+from hhc_cp.solving.bounds.network import MAX_SKILLS, Crew, Floats, Ints, Network, Tour, padded
+from hhc_cp.solving.evidence import Evidence
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A variable that costs nothing: whether a visit is left out, or how many use a skill."""
+
+    entries: dict[int, int]
+    least: int = 0
+    most: int = 1
+
+
+class Formulation:
+    """The epsilon row reads: weight of skills used + downgrading >= `weight_held`, in `step`s."""
+
+    def __init__(self, network: Network, missed: tuple[int, ...], *, branching: bool) -> None:
+        """With `branching`, every skill of every crew has a tally to branch on."""
+        self.network, self.missed = network, missed
+        day = network.day
+        self.step = gcd(*(service.weight for service in day.services)) or 1
+        self.tallies: list[Tally] = []
+        self._limits: list[tuple[float, float]] = [(need, need) for need in network.demand]
+        for crew in network.crews:
+            must_work = network.rules.every_nurse_works and len(crew.nurses[0].shifts) == 1
+            self._add_row(len(crew.nurses) if must_work else -inf, len(crew.nurses))
+        untracked = sum(self._untracked(crew) for crew in network.crews if crew.shift == 0)
+        self.weight_held = (day.total_weight - untracked) // self.step
+        self.epsilon_row = self._add_row(self.weight_held, inf)
+        self._add_unserved()
+        self._skill_rows: dict[tuple[str, str], int] = {}
+        self.skill_entries = [
+            [self._skill_entry(crew, skill, branching) for skill in crew.skills]
+            for crew in network.crews
+        ]
+        """By crew and bit: the row that the use of a skill counts in, and by how much."""
+        self.size = len(self._limits)
+
+    def crew_row(self, crew: int) -> int:
+        return self.network.size + crew
+
+    def allowance(self, epsilon: int) -> int:
+        """The steps of downgrading that fit in `epsilon`."""
+        return min(epsilon, self.network.day.total_weight) // self.step
+
+    def limits(self, cut_count: int) -> tuple[Floats, Floats]:
+        lower, upper = np.array(self._limits + [(-inf, 1)] * cut_count, np.float64).T
+        return lower, upper
+
+    def entries(self, tours: list[Tour], active: Sequence[cuts.Cut]) -> Ints:
+        """A line for each tour, with its coefficient in each row."""
+        network, stops = self.network, padded(tours)
+        entries = np.zeros((len(tours), self.size), np.int64)
+        line, place = np.nonzero(stops >= 0)
+        np.add.at(entries, (line, stops[line, place]), 1)
+        crew_of = np.array([crew for crew, _ in tours], np.int64)
+        for crew in np.unique(crew_of):
+            lines = np.flatnonzero(crew_of == crew)
+            entries[lines, self.crew_row(crew)] = 1
+            bits = np.append(network.crews[crew].skill_bit, 0)[stops[lines]]
+            used = np.bitwise_or.reduce(bits, axis=1)
+            for bit, (row, amount) in enumerate(self.skill_entries[crew]):
+                entries[lines, row] += amount * (used >> bit & 1)
+        return np.hstack([entries, cuts.coefficients(active, stops, network.size)])
+
+    def _add_row(self, lower: float, upper: float) -> int:
+        self._limits.append((lower, upper))
+        return len(self._limits) - 1
+
+    def _untracked(self, crew: Crew) -> int:
+        """The weight of the skills that pricing has no bit for. They count as used."""
+        if len(crew.skills) < MAX_SKILLS:
+            return 0
+        return len(crew.nurses) * self.network.day.weight_of(crew.nurses[0].skills - {*crew.skills})
+
+    def _add_unserved(self) -> None:
+        day = self.network.day
+        for rank, count in zip(day.ranks, self.missed, strict=True):
+            if count:
+                row = self._add_row(count, count)
+                self.tallies += [
+                    Tally({idx: visit.nurses_needed, row: 1})
+                    for idx, visit in enumerate(day.visits)
+                    if visit.rank == rank
+                ]
+
+    def _skill_entry(self, crew: Crew, skill: str, branching: bool) -> tuple[int, int]:
+        nurse = crew.nurses[0]
+        weight = self.network.day.service[skill].weight // self.step
+        if len(nurse.shifts) == 1 and not branching:
+            return self.epsilon_row, weight
+        # A skill used in two shifts counts once, through a tally that either shift can raise.
+        if (nurse.id, skill) not in self._skill_rows:
+            row = self._skill_rows[nurse.id, skill] = self._add_row(0, inf)
+            self.tallies.append(Tally({row: -1, self.epsilon_row: weight}, 0, len(crew.nurses)))
+        return self._skill_rows[nurse.id, skill], 1
+
+
+def missed_by(day: Day, rules: Rules, known: Evidence) -> tuple[int, ...] | None:
+    """What the plans to be bounded leave out; None while that is unknown."""
+    return known.missed if rules.allow_unserved else (0,) * len(day.ranks)

@@ -1,0 +1,107 @@
+"""The restricted master problem: a linear programme over the tours met so far, in minutes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from ortools.linear_solver import linear_solver_pb2, pywraplp
+
+from hhc_cp.domain.units import COST_MINUTE
+from hhc_cp.solving.bounds.budget import Budget
+from hhc_cp.solving.bounds.cuts import MOST_PRICED, Cut
+from hhc_cp.solving.bounds.formulation import Formulation, Tally
+from hhc_cp.solving.bounds.network import Flags, Floats, Tour
+
+SOLVER = "GLOP"
+ZERO = 1e-7
+STEPS_PER_PIVOT_AND_ROW = 40
+
+
+@dataclass(frozen=True)
+class Optimum:
+    value: float
+    duals: Floats
+    """Of the right sign, and with no more cuts priced than a label can hold."""
+    support: dict[Tour, float]
+    reduced_costs: dict[Tour, float]
+    tallies: Floats
+    strained: Flags
+    """The rows whose duals are held back by the box."""
+
+
+class Master:
+    """Each row but the cuts may be broken at a price, which keeps its dual within a box."""
+
+    def __init__(
+        self, formulation: Formulation, epsilon: int, tallies: Sequence[Tally], cuts: Sequence[Cut]
+    ) -> None:
+        self.formulation, self.cuts = formulation, cuts
+        self.tours: dict[Tour, None] = {}
+        self.lower, self.upper = formulation.limits(len(cuts))
+        self._solver = solver = pywraplp.Solver.CreateSolver(SOLVER)
+        self._objective = solver.Objective()
+        self._rows = [solver.Constraint(*pair) for pair in zip(self.lower, self.upper, strict=True)]
+        self._short = [self._add_variable({row: 1}) for row in range(formulation.size)]
+        self._over = [self._add_variable({row: -1}) for row in range(formulation.size)]
+        self._add_variable({formulation.epsilon_row: 1}, formulation.allowance(epsilon))
+        self._first_tally = solver.NumVariables()
+        for tally in tallies:
+            self._add_variable(tally.entries, tally.most).SetLb(tally.least)
+        self._first_tour = solver.NumVariables()
+        self._parameters = p = pywraplp.MPSolverParameters()
+        p.SetIntegerParam(p.PRESOLVE, p.PRESOLVE_OFF)
+        p.SetIntegerParam(p.LP_ALGORITHM, p.PRIMAL)
+
+    def add(self, tours: Iterable[Tour]) -> int:
+        """Returns how many were new."""
+        new = [tour for tour in dict.fromkeys(tours) if tour not in self.tours]
+        for tour, line in zip(new, self.formulation.entries(new, self.cuts), strict=True):
+            rows = np.flatnonzero(line)
+            variable = self._add_variable(
+                dict(zip(rows.tolist(), line[rows].tolist(), strict=True))
+            )
+            cost = self.formulation.network.cost_of(tour)
+            self._objective.SetCoefficient(variable, cost / COST_MINUTE)
+            self.tours[tour] = None
+        return len(new)
+
+    def confine(self, centre: Floats, reach: Floats) -> None:
+        """Keep the duals within `reach` of `centre`."""
+        for variables, costs in ((self._short, reach + centre), (self._over, reach - centre)):
+            for variable, cost in zip(variables, costs.tolist(), strict=True):
+                self._objective.SetCoefficient(variable, cost)
+
+    def solve(self, budget: Budget) -> Optimum | None:
+        """None if the solver fails, as it may on numbers of very different sizes."""
+        budget.spend()
+        if budget.timed:
+            self._solver.SetTimeLimit(int(1000 * min(budget.seconds_left(), 3600)) + 2)
+        status = self._solver.Solve(self._parameters)
+        budget.spend(STEPS_PER_PIVOT_AND_ROW * (self._solver.iterations() + 50) * len(self._rows))
+        if status != pywraplp.Solver.OPTIMAL:
+            return None
+        response = linear_solver_pb2.MPSolutionResponse()
+        self._solver.FillSolutionResponseProto(response)
+        values, size = np.array(response.variable_value), self.formulation.size
+        shares = zip(self.tours, values[self._first_tour :].tolist(), strict=True)
+        return Optimum(
+            response.objective_value,
+            self._usable(np.array(response.dual_value)),
+            {tour: share for tour, share in shares if share > ZERO},
+            dict(zip(self.tours, response.reduced_cost[self._first_tour :], strict=True)),
+            values[self._first_tally : self._first_tour],
+            values[:size] + values[size : 2 * size] > ZERO,
+        )
+
+    def _usable(self, duals: Floats) -> Floats:
+        wrong_sign = np.isinf(np.where(duals > 0, self.lower, self.upper))
+        duals[wrong_sign | (np.abs(duals) < 1e-9)] = 0
+        of_cuts = duals[self.formulation.size :]
+        of_cuts[np.argsort(of_cuts, kind="stable")[MOST_PRICED:]] = 0
+        return duals
+
+    def _add_variable(self, entries: dict[int, int], most: float = np.inf) -> pywraplp.Variable:
+        variable = self._solver.NumVar(0, most, "")
+        for row, amount in entries.items():
+            self._rows[row].SetCoefficient(variable, amount)
+        return variable

@@ -1,0 +1,202 @@
+"""Turns the master's duals into shortest path problems, one for each crew, and solves them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from hhc_cp.domain.units import COST_MINUTE
+from hhc_cp.solving.bounds import cuts
+from hhc_cp.solving.bounds.budget import Budget
+from hhc_cp.solving.bounds.formulation import Formulation
+from hhc_cp.solving.bounds.labels import (
+    BUCKET,
+    BUCKETS,
+    COUNT,
+    CUT_WORDS,
+    LABEL,
+    NONE,
+    OVERFLOWED,
+    Finds,
+    Graph,
+    Labels,
+    Scope,
+    Terms,
+    sweep,
+)
+from hhc_cp.solving.bounds.neighbours import Neighbours
+from hhc_cp.solving.bounds.network import NEVER, Flags, Floats, Ints, Tour
+
+POOL = 600_000
+SHELVES = 1_000_000
+TOURS_PER_ROUND = 160
+TOLERANCE = 1e-6
+
+
+class Effort(IntEnum):
+    QUICK = 0
+    CAREFUL = 1
+    EXACT = 2
+
+
+WIDTH = {Effort.QUICK: 10, Effort.CAREFUL: 16, Effort.EXACT: NONE}
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Duals in minutes, one for each row of the formulation and then one for each cut."""
+
+    duals: Floats
+    cuts: Sequence[cuts.Cut]
+    neighbours: Neighbours
+
+
+@dataclass(frozen=True)
+class Priced:
+    tours: list[Tour]
+    least: Floats
+    """Each crew's least reduced cost, or 0 if that is less."""
+    exact: bool
+    """Whether `least` is proven."""
+
+
+class Pricer:
+    """One thread's working memory for labelling."""
+
+    def __init__(self, formulation: Formulation, budget: Budget) -> None:
+        self.formulation, self.budget = formulation, budget
+        self.network = network = formulation.network
+        self.ahead, self.behind = _labels(network.size), _labels(network.size)
+        self.opens = int(network.earliest.min(initial=0))
+        self.closes = int(network.latest.max(initial=self.opens))
+        self._turns = [(self.opens + self.closes) // 2] * len(network.crews)
+        self._cost = network.cost / COST_MINUTE
+        self._mirrored = self._cost.T.copy(), network.lag.T.copy()
+        wait = np.maximum(network.earliest - network.latest[:, None] - network.lag, 0)
+        self._idle = wait / max(1, network.lag.sum() / max(1, network.lag.size))
+
+    def price(self, prices: Prices, effort: Effort) -> Priced:
+        graphs, crews = self.graphs(prices), len(self.network.crews)
+        tours, least, exact = [], np.zeros(crews), effort == Effort.EXACT
+        for crew in range(crews):
+            worth = prices.duals[self.formulation.crew_row(crew)]
+            finds = self._search(crew, graphs, self.terms(crew, prices), effort, worth)
+            exact &= not (self.ahead.state[OVERFLOWED] or self.behind.state[OVERFLOWED])
+            least[crew] = finds.cost.min(initial=worth) - worth
+            for at in np.argsort(finds.cost, kind="stable")[: max(3, TOURS_PER_ROUND // crews)]:
+                if finds.cost[at] < worth - TOLERANCE:
+                    head = path(self.ahead, finds.head[at])[::-1]
+                    tours.append((crew, head + path(self.behind, finds.tail[at])))
+        return Priced(tours, least, exact)
+
+    def graphs(self, prices: Prices) -> tuple[Graph, Graph]:
+        """The graph and its mirror image."""
+        network, near = self.network, prices.neighbours
+        cut_duals = prices.duals[self.formulation.size :]
+        binding = np.flatnonzero(cut_duals)
+        cut_price = np.zeros((CUT_WORDS, 64))
+        cut_price.flat[: len(binding)] = -cut_duals[binding]
+        cut_bits = cuts.as_bits([prices.cuts[idx] for idx in binding], network.size)
+        gain = prices.duals[: network.size]
+        # Waiting is time in which other visits could have been made.
+        appeal = self._cost + 0.5 * np.abs(gain).sum() / max(1, network.size) * self._idle
+
+        def graph(cost: Floats, lag: Ints, earliest: Ints, latest: Ints, order: Ints) -> Graph:
+            expiry = np.full(network.size, -NEVER)
+            np.maximum.at(expiry, network.key, latest)
+            memory = network.key, expiry, near.keys, near.position
+            return Graph(cost, lag, earliest, latest, order, *memory, *cut_bits, cut_price)
+
+        onward, back = (
+            _ranked(appeal - gain, network.arcs),
+            _ranked(appeal.T - gain, network.arcs.T),
+        )
+        return (
+            graph(self._cost, network.lag, network.earliest, network.latest, onward),
+            graph(*self._mirrored, -network.latest, -network.earliest, back),
+        )
+
+    def terms(self, idx: int, prices: Prices) -> tuple[Terms, Terms]:
+        """A crew's terms, forwards and backwards."""
+        crew, duals = self.network.crews[idx], prices.duals
+        entries = self.formulation.skill_entries[idx]
+        prize = np.array([duals[row] * amount for row, amount in entries], np.float64)
+        toll = crew.surcharge / COST_MINUTE - duals[: self.network.size]
+        bits = crew.skill_bit * (prize.any() or crew.forbidden != NONE)
+        shared = crew.eligible, toll, bits, prize, crew.forbidden, crew.max_stops
+        out, home = crew.first_cost / COST_MINUTE, crew.last_cost / COST_MINUTE
+        return (
+            Terms(*shared, crew.first_start, out, crew.last_start, home),
+            Terms(*shared, -crew.last_start, home, -crew.first_start, out),
+        )
+
+    def sweep_back(self, graph: Graph, terms: Terms, turn: int, effort: Effort) -> None:
+        """Fill `behind` with the ways home that can start after `turn`, and empty `ahead`."""
+        clear(self.ahead)
+        clear(self.behind)
+        scope = Scope(-self.closes, -turn - 1, WIDTH[effort], effort == Effort.QUICK)
+        unwanted = self._finds(-np.inf)
+        while steps := sweep(graph, terms, scope, self.behind, self.ahead, unwanted):
+            self.budget.spend(steps)
+
+    def _search(
+        self,
+        crew: int,
+        graphs: tuple[Graph, Graph],
+        terms: tuple[Terms, Terms],
+        effort: Effort,
+        worth: float,
+    ) -> Finds:
+        turn, finds = self._turns[crew], self._finds(worth)
+        self.sweep_back(graphs[1], terms[1], turn, effort)
+        scope = Scope(self.opens, turn, WIDTH[effort], effort == Effort.QUICK)
+        while steps := sweep(graphs[0], terms[0], scope, self.ahead, self.behind, finds):
+            self.budget.spend(steps)
+        # Labels multiply along a path, so the work is least when the two sweeps share it evenly.
+        ahead, behind = self.ahead.state[COUNT], self.behind.state[COUNT]
+        room = turn - self.opens if ahead > behind else self.closes - turn
+        self._turns[crew] += int(0.1 * room * (behind - ahead) / (behind + ahead))
+        return finds
+
+    def _finds(self, limit: float) -> Finds:
+        size = self.network.size
+        return Finds(np.full(size, limit), np.zeros(size, np.int64), np.zeros(size, np.int64))
+
+
+def path(labels: Labels, idx: int) -> tuple[int, ...]:
+    """A label's stops, the last first."""
+    at, parent, stops = labels.pool["at"], labels.pool["parent"], []
+    while idx:
+        stops.append(int(at[idx]))
+        idx = parent[idx]
+    return tuple(stops)
+
+
+def clear(labels: Labels) -> None:
+    """Leave only the empty path, waiting to be extended."""
+    labels.shelved[:] = 0
+    labels.queue[:] = NONE
+    labels.queue[0], labels.behind[0] = 0, NONE
+    labels.state[[COUNT, BUCKET, OVERFLOWED]] = 1, 0, False
+
+
+def _labels(size: int) -> Labels:
+    pool = np.zeros(POOL, LABEL)
+    pool["at"][0] = size
+    return Labels(
+        pool,
+        np.zeros(POOL, np.bool_),
+        np.zeros(BUCKETS, np.int64),
+        np.zeros(POOL, np.int64),
+        np.zeros((size, min(SHELVES // max(size, 1), 8191)), LABEL),
+        np.zeros(size, np.int64),
+        np.zeros(3, np.int64),
+    )
+
+
+def _ranked(appeal: Floats, arcs: Flags) -> Ints:
+    size = len(arcs)
+    order = np.argsort(np.where(arcs, appeal, np.inf), axis=1)
+    order[np.arange(size) >= arcs.sum(axis=1)[:, None]] = NONE
+    return np.ascontiguousarray(np.vstack([order, np.arange(size)]))

@@ -1,0 +1,114 @@
+"""Closes the gap at one epsilon, by cuts and by branching, until the tours in it can be listed."""
+
+from hhc_cp.domain import Plan, Score
+from hhc_cp.solving.bounds.listing import tours_within
+from hhc_cp.solving.bounds.partition import Partition, partition
+from hhc_cp.solving.bounds.pricing import Pricer
+from hhc_cp.solving.bounds.relaxation import Relaxation
+from hhc_cp.solving.bounds.schedules import as_plan, on_time
+
+FEW_TOURS = 700
+MANY_TOURS = 10_000
+TOLERANCE = 1e-4
+FIRST_SHARE = 0.001
+"""The gap that is tried first when the whole of it is too wide, as a share of the bound."""
+ALWAYS_TRY_UP_TO = 50
+WIDEST_GAP = 5
+"""In the mean cost of a visit. The tours in a gap grow exponentially with this measure."""
+GOOD_PROGRESS, SOME_PROGRESS = 0.25, 0.01
+"""Shares of the gap closed by a round of cuts: enough to put off branching, and to go on at all."""
+
+Outcome = tuple[int, int]
+"""A cost and a downgrading."""
+
+
+class Tree:
+    """Every plan lies in a branch that is `open`, or is no better than `relaxed`."""
+
+    def __init__(self, root: Relaxation, pricer: Pricer, best: Score | None) -> None:
+        self.pricer, self.network = pricer, root.network
+        self.open = {root: 0}
+        """With the least that each one's plans cost."""
+        self.attained: Outcome | None = (best.cost, best.downgrading) if best else None
+        """By a valid plan."""
+        self.relaxed = self.attained
+        """By tours that may break the relaxed rules."""
+        self.plans: list[Plan] = []
+
+    @property
+    def upper(self) -> int:
+        return self.relaxed[0] if self.relaxed else self.network.ceiling
+
+    def least_cost(self) -> int | None:
+        """None if no plan exists. It meets a plan's cost only once ties are ruled out as well."""
+        self._prune()
+        if not self.open and self.relaxed in (self.attained, None):
+            return self.relaxed and self.relaxed[0]
+        least = min([self.upper, *self.open.values()])
+        return max(0, min(least, self.attained[0] - 1)) if self.attained else least
+
+    def grow(self) -> None:
+        """Work on the weakest branch until none is left, or one cannot be improved."""
+        while self.open and self._improve(min(self.open, key=self.open.__getitem__)):
+            self._prune()
+
+    def _prune(self) -> None:
+        raised = {node: max(least, node.least_cost()) for node, least in self.open.items()}
+        self.open = {node: least for node, least in raised.items() if least <= self.upper}
+
+    def _improve(self, node: Relaxation) -> bool:
+        before = node.least_cost()
+        converged = node.converge(self.pricer, self.upper + 1, TOLERANCE)
+        least = node.least_cost()
+        if least > self.upper or self._search(node, self.upper, FEW_TOURS):
+            return True
+        if not converged or self._hopeless(least):
+            return False
+        progress = (least - before) / max(1, min(self.upper - before, 0.1 * least))
+        if (progress < GOOD_PROGRESS or not before) and (children := node.branches()):
+            self.open |= dict.fromkeys(children, self.open.pop(node))
+            return True
+        return (progress > SOME_PROGRESS and node.strengthen()) or self._branch_or_deepen(node)
+
+    def _branch_or_deepen(self, node: Relaxation) -> bool:
+        if children := node.branches():
+            self.open |= dict.fromkeys(children, self.open.pop(node))
+            return True
+        least = node.least_cost()
+        gap = max(self.network.unit, int(FIRST_SHARE * least))
+        while node in self.open and self._search(node, min(self.upper, least + gap), MANY_TOURS):
+            gap *= 2
+        return node not in self.open
+
+    def _hopeless(self, least: int) -> bool:
+        size = self.network.size
+        if size <= ALWAYS_TRY_UP_TO or self.relaxed is None:
+            return False
+        return (self.upper - least) * size > WIDEST_GAP * self.upper
+
+    def _search(self, node: Relaxation, cost: int, most_tours: int) -> bool:
+        """Try all of a branch's plans that cost up to `cost`; False if they are too many."""
+        if node.certificate is None:
+            return False
+        tours = tours_within(self.pricer, node.certificate, cost, most_tours)
+        if tours is None:
+            return False
+        choice = partition(node, tours, self.upper, self.pricer.budget)
+        self._adopt(choice)
+        if choice.proven and self.upper <= cost:
+            del self.open[node]
+        elif choice.proven:
+            self.open[node] = max(self.open[node], cost + 1)
+        return choice.proven
+
+    def _adopt(self, choice: Partition) -> None:
+        if choice.tours is None:
+            return
+        outcome = choice.cost, choice.downgrading
+        self.relaxed = min(outcome, self.relaxed or outcome)
+        if self.attained and self.attained <= outcome:
+            return
+        if (plan := as_plan(self.network, choice.tours)) is not None:
+            self.plans.append(plan)
+            if on_time(self.network, plan):
+                self.attained = outcome
