@@ -11,7 +11,6 @@ from datetime import timedelta
 
 from airflow.providers.standard.operators.empty import EmptyOperator
 from airflow.sdk import (
-    DAG,
     CronTriggerTimetable,
     DeadlineAlert,
     DeadlineReference,
@@ -21,13 +20,14 @@ from airflow.sdk import (
 )
 
 from hhc_cp.orchestration import NIGHTLY_DAG, alerts, tasks
+from hhc_cp.orchestration.deadline import DagWithDeadline
 from hhc_cp.settings import load_settings
 
 settings = load_settings()
 schedule, cores = settings.schedule, settings.solve.cores
 on_solver_queue = {"queue": schedule.solver_queue} if schedule.solver_queue else {}
 
-with DAG(
+with DagWithDeadline(
     NIGHTLY_DAG,
     description="Plan tomorrow's visits",
     doc_md=__doc__,

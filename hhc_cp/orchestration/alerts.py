@@ -34,7 +34,13 @@ def alert(event: Event, detail: str, context: Mapping[str, Any]) -> None:
 
 def run_failed(context: Mapping[str, Any]) -> None:
     """The DAG's failure callback, which fires once a run, also when a worker has died."""
-    alert("run_failed", _what_stands(context), context)
+    if "dag_run" in context:
+        alert("run_failed", _what_stands(context), context)
+        return
+    # Airflow gives only the run's id when no task is to blame.
+    run_id, subject = context["run_id"], f"Care plan: {HEADLINES['run_failed']}"
+    text = f"{subject}. There may be no plan. See the run {run_id} in Airflow."
+    deliver(Alert("run_failed", None, run_id, subject, text), load_settings().notify, context)
 
 
 class _RunAtDeadline(BaseModel):

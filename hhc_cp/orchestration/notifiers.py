@@ -9,7 +9,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 import httpx
-from airflow.sdk import BaseNotifier, Context
+from airflow.sdk import DAG, BaseNotifier, Context
 from tenacity import retry, stop_after_attempt, wait_fixed
 
 from hhc_cp.settings.operations import Event, NotifySettings
@@ -22,7 +22,7 @@ class Alert:
     """What a webhook is sent, and what other notifiers' templates see as `alert`."""
 
     event: Event
-    service_date: str
+    service_date: str | None
     run_id: str
     subject: str
     text: str
@@ -52,9 +52,13 @@ def deliver(alert: Alert, notify: NotifySettings, context: Mapping[str, Any]) ->
     log.warning("Alert %s: %s", alert.event, alert.text)
     if alert.event not in notify.events:
         return
+    context = {**context, "alert": asdict(alert)}
+    if not isinstance(context.get("dag"), DAG):
+        # `DAG.test` gives its failure callback a stand-in, with which no template renders.
+        context.pop("dag", None)
     for path, arguments in _notifiers(notify):
         try:
-            resolve_name(path)(**deepcopy(arguments))({**context, "alert": asdict(alert)})
+            resolve_name(path)(**deepcopy(arguments))(dict(context))
         except Exception as error:
             log.error("%s did not deliver the alert. %s: %s", path, type(error).__name__, error)
 
