@@ -1,9 +1,11 @@
 """Files on a local disk or in object storage, handled alike."""
 
+import errno
 import os
 import re
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 from hashlib import sha256
 from pathlib import Path
@@ -11,7 +13,7 @@ from secrets import token_hex
 
 from upath import UPath
 
-from hhc_cp.errors import UsageError
+from hhc_cp.errors import HhcError, UsageError
 
 Place = Path | UPath
 """A `Path` is on a local disk; anything else is treated as object storage."""
@@ -31,6 +33,23 @@ def locate(where: str | Place) -> Place:
     except (ImportError, ValueError) as error:
         raise UsageError(f"Cannot use {redact(str(where))}: {error}") from None
     return path
+
+
+@contextmanager
+def explained(action: str, place: Place) -> Iterator[None]:
+    """Turn a failure of the storage into an error that names the place."""
+    try:
+        yield
+    except HhcError:
+        raise
+    except Exception as error:  # The drivers of object stores have exceptions of their own.
+        cause = getattr(error, "strerror", None) or error
+        problem = redact(f"Cannot {action} {place}: {cause}.")
+        # A wrong call is not tried again by Airflow; an outage or a full disk is.
+        wrong = (PermissionError, FileNotFoundError, FileExistsError, NotADirectoryError)
+        if isinstance(error, wrong) or getattr(error, "errno", None) == errno.EROFS:
+            raise UsageError(f"{problem} Check the name and its rights.") from None
+        raise HhcError(f"{problem} Mend the storage, and run again.") from error
 
 
 def redact(text: str) -> str:

@@ -30,9 +30,10 @@ Manifest = dict[str, Any]
 def published_dates(out: str | Place) -> list[date]:
     """The days that have a current run, the earliest first."""
     root = files.locate(out)
-    folders = files.children(root) + files.children(root / OUTGOING)
-    dated = ((files.date_named(folder.name), folder) for folder in folders)
-    return sorted({day for day, folder in dated if day and (folder / MANIFEST).exists()})
+    with files.explained("read", root):
+        folders = files.children(root) + files.children(root / OUTGOING)
+        dated = ((files.date_named(folder.name), folder) for folder in folders)
+        return sorted({day for day, folder in dated if day and (folder / MANIFEST).exists()})
 
 
 def read_manifest(out: str | Place, service_date: date) -> Manifest:
@@ -53,7 +54,7 @@ def read_file(out: str | Place, service_date: date, name: str) -> bytes:
         raise NotPublishedError(f"The run for {service_date} has no file {name!r}.")
     if not isinstance(root, Path):
         # The copies beside the manifest may be half replaced; its own edition never changes.
-        with suppress(FileNotFoundError):
+        with files.explained("read", root), suppress(FileNotFoundError):
             return (root / RUNS / str(service_date) / manifest["edition"] / name).read_bytes()
     return _read(root, service_date, name)
 
@@ -105,9 +106,9 @@ def _read(root: Place, service_date: date, name: str) -> bytes:
     # On a disk that cannot exchange folders, the run is in OUTGOING between two renames.
     for folder in (current, root / OUTGOING / current.name, current):
         file = folder / name
-        if isinstance(file, Path) and (file.is_symlink() or folder.is_symlink()):
-            break
-        with suppress(FileNotFoundError, NotADirectoryError):
+        with files.explained("read", file), suppress(FileNotFoundError, NotADirectoryError):
+            if isinstance(file, Path) and (file.is_symlink() or folder.is_symlink()):
+                break
             return file.read_bytes()
     what = "No plan" if name == MANIFEST else f"No {name}"
     raise NotPublishedError(

@@ -15,7 +15,7 @@ def delete_superseded(out: str | Place, days: int, now: datetime | None = None) 
     root = files.locate(out)
     cutoff = (now or datetime.now(UTC)) - timedelta(days=days)
     store = open_store(root)
-    with store.locked():
+    with files.explained("clear up", root), store.locked():
         store.recover()
         for shelf in files.children(root / RUNS):
             if day := files.date_named(shelf.name):

@@ -54,21 +54,15 @@ def publish_run(
         origin = Origin(dict(inputs or {}), read_at, public_settings(settings))
     contents = _render(run, origin)
     store = open_store(root)
-    try:
-        with store.locked():
-            store.recover()
-            manifest = _manifest(run, origin, root, contents, replaces)
-            text = json.dumps(manifest, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-            contents[MANIFEST] = text.encode(errors="replace")
-            try:
-                store.commit(service_date.isoformat(), manifest["edition"], contents)
-            finally:
-                _tidy(store)
-    except OSError as error:
-        raise HhcError(
-            f"Cannot publish to {files.redact(str(root))}: {error.strerror or error}. "
-            "What was published there is still whole. Mend the storage, and run again."
-        ) from error
+    with files.explained("publish to", root), store.locked():
+        store.recover()
+        manifest = _manifest(run, origin, root, contents, replaces)
+        text = json.dumps(manifest, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+        contents[MANIFEST] = text.encode(errors="replace")
+        try:
+            store.commit(service_date.isoformat(), manifest["edition"], contents)
+        finally:
+            _tidy(store)
     return manifest["summary"]
 
 
@@ -83,15 +77,10 @@ def check_writable(out: str | Place, service_date: date) -> None:
     """Find out before solving, not after, that a day cannot be published here."""
     root = files.locate(out)
     probe = root / RUNS / f"probe-{token_hex(4)}"
-    try:
+    with files.explained("write to", root):
         _refuse_foreign_folder(root / service_date.isoformat())
         files.write(probe, b"")
         probe.unlink()
-    except OSError as error:
-        raise UsageError(
-            f"Cannot write to {files.redact(str(root))}: {error.strerror or error}. "
-            "Name another output folder, or mend this one."
-        ) from None
 
 
 def new_run_id(kind: str) -> str:
@@ -154,5 +143,5 @@ def _tidy(store: Disk | Bucket) -> None:
     """Failing to tidy must neither hide the real error nor fail a run that is published."""
     try:
         store.recover()
-    except OSError as error:
+    except Exception as error:
         log.warning("Could not tidy up after publishing (%s). The next run will.", error)

@@ -6,7 +6,7 @@ from datetime import timedelta
 from io import BytesIO
 
 from hhc_cp.domain import Day, Finding, Visit
-from hhc_cp.errors import UsageError
+from hhc_cp.errors import HhcError
 from hhc_cp.publishing import NotPublishedError, read_file
 from hhc_cp.publishing.files import Place
 
@@ -22,7 +22,7 @@ def prefer_known_nurses(day: Day, out: str | Place, days: int) -> tuple[Day, tup
             plan = pq.ParquetFile(BytesIO(read_file(out, past, "plan.parquet"))).read()
         except NotPublishedError:
             continue
-        except (UsageError, OSError, ValueError):
+        except (HhcError, OSError, ValueError):
             message = f"The plan of {past} cannot be read, so its nurses do not count as known."
             findings.append(Finding("visits", None, "preferred_nurses", "warning", message))
             continue

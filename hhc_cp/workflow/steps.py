@@ -16,7 +16,7 @@ from pydantic import TypeAdapter
 from hhc_cp import diagnosis, intake, solving
 from hhc_cp.domain import Day, Finding, Front, Run
 from hhc_cp.domain.units import hundredths, points
-from hhc_cp.errors import InputRefusedError, NoPlanError, UsageError
+from hhc_cp.errors import HhcError, InputRefusedError, NoPlanError, UsageError
 from hhc_cp.publishing import files, stored
 from hhc_cp.publishing.files import Place
 from hhc_cp.publishing.reading import current_manifest
@@ -67,13 +67,16 @@ def snapshot(
         protect_repair(current, service_date)
 
     work_root = files.locate(work or paths["work"])
-    delete_old_work(work_root, settings.retention.work_days)
-    step = Step(open_workspace(work_root, service_date, run_id), "snapshot")
-    folder = step.begin()
+    with files.explained("write to", work_root):
+        delete_old_work(work_root, settings.retention.work_days)
+        step = Step(open_workspace(work_root, service_date, run_id), "snapshot")
+        folder = step.begin()
+    with files.explained("copy the files of", origin):
+        digests = copy_inputs(origin, standing, folder)
     # Notifiers' addresses are secrets, and no step needs them.
     kept = settings.model_dump(mode="json", exclude_unset=True, exclude={"notify"})
     record = {
-        "inputs": copy_inputs(origin, standing, folder),
+        "inputs": digests,
         "read_at": datetime.now(UTC).isoformat(),
         "source": f"day/{origin.name}" if origin.is_file() else "day",
         "settings": kept | {"paths": {name: str(path) for name, path in paths.items()}},
@@ -176,8 +179,8 @@ def publish(ref: Ref) -> dict[str, Any]:
     summary = succeed(run, settings, inputs, read_at, record["force"])
     try:
         delete_superseded(settings.paths.out, settings.retention.superseded_days)
-    except OSError as error:
-        log.warning("Could not delete superseded runs (%s). The next run will try.", error)
+    except HhcError as error:
+        log.warning("The plan is published, but superseded runs remain. %s", error)
     return summary
 
 

@@ -74,8 +74,9 @@ def delete_old_work(work: Place, days: int, now: datetime | None = None) -> None
             for run in files.children(day):
                 if (started := _started(run)) and started < cutoff:
                     # The mark goes last, so that an interrupted deletion is taken up again.
-                    for child in sorted(files.children(run), key=lambda c: c.name == _MARK):
-                        files.remove(child)
+                    with suppress(OSError):  # Old files must not cost tonight's plan.
+                        for child in sorted(files.children(run), key=lambda c: c.name == _MARK):
+                            files.remove(child)
                     files.remove_if_empty(run)
                     files.remove_if_empty(day)
 

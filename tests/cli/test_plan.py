@@ -8,7 +8,7 @@ from hhc_cp import solving
 from hhc_cp.data import bundled_day
 from hhc_cp.publishing import published_dates, read_manifest, read_run
 from tests.builders import DATE
-from tests.publishing.runs import rows
+from tests.publishing.runs import publish, rows
 from tests.workflow.days import HEADER, VISITS, write_inbox
 
 NOBODY_CAN = "V4,P1,B,00:01,00:02,10\n"
@@ -100,7 +100,7 @@ def test_infeasible_epsilons_are_answered_with_the_least_downgrading(plan):
 
 
 def test_refused_input_leaves_the_published_plan_with_status_3(plan, tmp_path):
-    plan(write_inbox(tmp_path))
+    publish(tmp_path / "out")
     before = read_manifest(tmp_path / "out", DATE)
     status, printed = plan(write_inbox(tmp_path, "patient_id\nP1\n"))
     assert (status, read_manifest(tmp_path / "out", DATE)) == (3, before)
@@ -137,6 +137,14 @@ def test_continuity_keeps_a_patient_with_yesterdays_nurse(plan, tmp_path):
         stop.visit_id for r in point.plan.routes if r.nurse_id == "Bob" for stop in r.stops
     ] == ["V3"]
     assert "Continuity: 100%" in printed
+
+
+def test_a_rerun_keeps_a_managers_choice_unless_forced(plan, hhc, tmp_path):
+    day = write_inbox(tmp_path)
+    plan(day)
+    hhc("choose", "--out", "out", "--date", DATE, "--point", 2, "--by", "boss", "--reason", "Why.")
+    assert "Chosen: point 2, by boss. Why. (Carried over" in plan(day)[1]
+    assert "Chosen: point 1. " in plan(day, "--force")[1]
 
 
 def test_a_udine_instance_also_gets_its_solution_file(plan, hhc, tmp_path, folder):

@@ -127,3 +127,13 @@ def test_a_publisher_whose_lock_has_run_out_writes_nothing(bucket, monkeypatch):
         monkeypatch.setattr(time, "time", lambda: later)
         store.commit(DAY, "edition", {"manifest.json": b"{}"})
     assert files.children(bucket / DAY) == []
+
+
+def test_an_outage_names_the_store_and_is_worth_trying_again(bucket, monkeypatch):
+    def down(*args, **kwargs):
+        raise RuntimeError("no answer")
+
+    monkeypatch.setattr(type(bucket.fs), "pipe_file", down)
+    with pytest.raises(HhcError, match=r"Cannot publish to memory://.*: no answer") as failure:
+        publish(bucket)
+    assert failure.value.exit_status == 1
