@@ -34,7 +34,7 @@ def lay_out(day: Day) -> Layout:
     locations = [day.travel.locations[row] for row in rows]
     degrees = np.array([(location.lon, location.lat) for location in locations], float)
     geographic = bool(np.isfinite(degrees).all())
-    xy = _project(degrees) if geographic else _arrange(_distances(day.travel, rows))
+    xy = _project(degrees) if geographic else _arrange(_distances(day.travel, np.array(rows)))
     places = {place: (x, y) for place, (x, y) in zip(ids, xy.round(2).tolist(), strict=True)}
     return Layout(places, geographic)
 
@@ -46,10 +46,10 @@ def _project(degrees: Floats) -> Floats:
     return KM_PER_DEGREE * np.column_stack([east * np.cos(np.radians(degrees[:, 1].mean())), north])
 
 
-def _distances(travel: Travel, rows: list[int]) -> Floats:
+def _distances(travel: Travel, rows: NDArray[np.intp]) -> Floats:
     """Minutes from every place to each landmark: the mean of both ways, with blanks filled."""
     marks = _landmarks(len(rows))
-    columns = np.array(rows)[marks]
+    columns = rows[marks]
     ways = np.stack([travel.matrix[np.ix_(rows, columns)], travel.matrix[np.ix_(columns, rows)].T])
     known = ways != NO_ROAD
     distances = np.ma.masked_array(ways / MINUTE, ~known).mean(axis=0).filled(np.inf)

@@ -22,7 +22,8 @@ def cause(unserved: Unserved) -> str:
     """Whether the cure is to mend a row, to add capacity, or to change the visit itself."""
     if unserved.reason == "invalid_input":
         return INVALID
-    return IMPOSSIBLE if unserved.reason in diagnosis.IMPOSSIBLE else CROWDED_OUT
+    hopeless = unserved.reason in diagnosis.IMPOSSIBLE or unserved.reason == "window_passed"
+    return IMPOSSIBLE if hopeless else CROWDED_OUT
 
 
 def is_priced(run: Run) -> bool:

@@ -70,6 +70,7 @@ def test_clicking_a_point_changes_every_view_and_says_how_to_publish_it(page, sh
     expect(page.locator(".command:visible")).to_contain_text("--date 2027-03-01 --point 1 ")
 
     page.click("#back-to-chosen")
+    expect(downgrading(page)).to_have_text("2")
     assert views(page) == chosen
     expect(page.locator(".command:visible")).to_have_count(0)
 
@@ -115,6 +116,7 @@ def test_users_text_appears_as_typed_in_tables_charts_and_hovers(page, show):
 
     page.select_option("#nurse", label=nurses[2])
     page.click("#leaner")
+    expect(downgrading(page)).to_have_text("0")
     page.mouse.move(*centre(page.locator("#timeline .bartext")))
     expect(page.locator("#timeline .hovertext")).to_contain_text(nurses[2])
 

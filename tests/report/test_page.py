@@ -7,7 +7,7 @@ from html import unescape
 
 import pytest
 
-from hhc_cp.domain import Unserved
+from hhc_cp.domain import Choice, Unserved
 from hhc_cp.report import render_report
 from hhc_cp.report.wording import percent
 from tests.builders import day, nurse, plan, route, visit
@@ -58,6 +58,17 @@ def test_impossible_visits_stand_apart_from_those_crowded_out():
     impossible, crowded = section(agency_run(), "unserved").split("Crowded out")
     assert "P4 visit V4 C priority 2 08:00–10:00 No nurse holds C." in impossible
     assert "P5 visit V5 B 09:30 Both holders of B are busy." in crowded
+
+
+def test_a_repaired_day_claims_no_trade_off():
+    run = agency_run()
+    missed = Unserved("V5", "window_passed", "It had to start by 09:30.")
+    front = replace(run.front, points=(replace(run.chosen, unserved=(missed,)),))
+    run = replace(run, front=front, choice=Choice(1, "replan", "One absence.", "kim"))
+    assert "This is a repair of the published plan" in section(run, "summary")
+    assert "Repaired by kim: One absence." in section(run, "summary")
+    assert "Impossible today" in section(run, "unserved")
+    assert "epsilon" not in markup(run)
 
 
 def test_estimated_travel_is_marked():

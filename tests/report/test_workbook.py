@@ -1,9 +1,12 @@
 from datetime import datetime
 from io import BytesIO
 
+import pytest
 from openpyxl import load_workbook
 
+from hhc_cp.handmade.reading import read_entries
 from hhc_cp.report import render_workbook
+from hhc_cp.settings.intake import InputSettings
 from tests.builders import day, plan
 from tests.report.runs import AWKWARD, agency_run, awkward_run, night_run, run_of, three_point_run
 
@@ -73,6 +76,18 @@ def test_the_hour_that_comes_twice_carries_its_offset():
         ("2027-10-31T02:30:00+02:00",),
         ("2027-10-31T02:30:00+01:00",),
     ]
+
+
+@pytest.mark.parametrize("make", [agency_run, awkward_run, night_run])
+def test_hhc_check_reads_the_plan_back(make, tmp_path):
+    run, file = make(), tmp_path / "plan.xlsx"
+    file.write_bytes(render_workbook(run))
+    entries, findings = read_entries(file, run.day, InputSettings())
+    routes = run.chosen.plan.routes
+    stops = {(r.nurse_id, stop.visit_id, stop.start) for r in routes for stop in r.stops}
+    breaks = {(r.nurse_id, None, r.break_start) for r in routes if r.break_start}
+    assert {(e.nurse_id, e.visit_id, e.start) for e in entries} == stops | breaks
+    assert not findings
 
 
 def test_an_empty_day_keeps_its_sheets_and_headers():

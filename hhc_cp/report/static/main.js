@@ -20,35 +20,50 @@ function pickedNurses() {
 }
 
 function scheduleHint(point, nurses, alone) {
-  if (!alone) return `${nursePicker.selectedOptions[0].text}. The thin lines are the windows in which visits may start; pick one nurse to see them visit by visit.`;
+  if (!alone) return `${nursePicker.selectedOptions[0].text}. The thin lines are the windows in which visits may start. Pick a nurse to see the day visit by visit.`;
   const day = dayOf(point, nurses[0]);
   return `${run.nurses[nurses[0]].id}: ${day.steps.length ? day.totals : "no visits in this plan"}.`;
 }
 
-function show() {
-  const point = run.points[pointPicker.selectedIndex];
-  const { nurses, alone } = pickedNurses();
-  const isChosen = point.number === run.chosen;
+const pickedPoint = () => run.points[pointPicker.selectedIndex];
+
+function showTradeOff() {
+  const point = pickedPoint();
   for (const facts of byId("point-facts").children) facts.hidden = facts.dataset.point !== pointPicker.value;
-  for (const label of document.querySelectorAll(".showing")) label.textContent = `point ${point.number}${isChosen ? "" : ", not published"}`;
-  byId("back-to-chosen").hidden = isChosen;
+  byId("back-to-chosen").hidden = point.number === run.chosen;
   byId("cheaper").ariaDisabled = point === run.points[0];
   byId("leaner").ariaDisabled = point === run.points.at(-1);
+  return drawFront(point);
+}
+
+function showPlan() {
+  const point = pickedPoint();
+  const { nurses, alone } = pickedNurses();
+  const label = `point ${point.number}${point.number === run.chosen ? "" : ", not published"}`;
+  for (const heading of document.querySelectorAll(".showing")) heading.textContent = label;
   byId("schedule-hint").textContent = scheduleHint(point, nurses, alone);
   drawGrid(point, alone ? nurses[0] : null, showNurse);
   drawTimeline(point, nurses, alone);
   drawMap(point, nurses, alone);
-  return drawFront(point);
 }
 
+function show() {
+  showPlan();
+  return showTradeOff();
+}
+
+/** The slower views wait for a pause, so that walking along a long front stays brisk. */
+let pendingPlan;
 function showPoint(number) {
   pointPicker.value = number;
-  show();
+  showTradeOff();
+  clearTimeout(pendingPlan);
+  pendingPlan = setTimeout(showPlan, 120);
 }
 
 function showNurse(nurse) {
   nursePicker.value = nurse;
-  show();
+  showPlan();
   nursePicker.focus({ preventScroll: true });
   byId("schedule").scrollIntoView();
 }
@@ -66,8 +81,8 @@ function printSheets(sheets) {
 }
 
 function listenForPicks() {
-  pointPicker.addEventListener("change", show);
-  nursePicker.addEventListener("change", show);
+  pointPicker.addEventListener("change", () => showPoint(pointPicker.value));
+  nursePicker.addEventListener("change", showPlan);
   byId("cheaper").addEventListener("click", () => step(-1));
   byId("leaner").addEventListener("click", () => step(1));
   byId("back-to-chosen").addEventListener("click", () => showPoint(run.chosen));

@@ -2,26 +2,34 @@
 
 const xy = (places) => ({ x: places.map((place) => place?.x ?? null), y: places.map((place) => place?.y ?? null) });
 
-function routeTraces(point, nurse, { alone, crowded }) {
-  const day = dayOf(point, nurse);
-  const trips = day.trips.map((trip) => trip.map((place) => run.places[place]));
-  const calls = callsOf(day);
-  const color = nurseColour(nurse);
+/** One stop for each place of a nurse's day, with the calls made there. */
+function stopsOf(point, nurse) {
+  const stops = new Map();
+  callsOf(dayOf(point, nurse)).forEach(({ visit, start }, idx) => {
+    if (!stops.has(visit.place)) stops.set(visit.place, { ...run.places[visit.place], numbers: [], hovers: [] });
+    stops.get(visit.place).numbers.push(idx + 1);
+    stops.get(visit.place).hovers.push(`${describe(visit)}<br>${plain(run.nurses[nurse].id)}, ${clock(start)}`);
+  });
+  return [...stops.values()];
+}
+
+/** Nurses of one colour share their traces, since Plotly slows with the number of traces. */
+function routeTraces(point, nurses, color, { alone, crowded }) {
+  const trips = nurses.flatMap((nurse) => dayOf(point, nurse).trips).map((trip) => trip.map((place) => run.places[place]));
+  const stops = nurses.flatMap((nurse) => stopsOf(point, nurse));
   const line = (legs, style) => ({ ...xy(legs.flatMap((leg) => [...leg, null])), mode: "lines", hoverinfo: "skip", ...style });
-  const stopsAt = (place) => calls.flatMap((call, idx) => (call.visit.place === place ? [idx + 1] : []));
-  const hover = (call) => `${describe(call.visit)}<br>${plain(run.nurses[nurse].id)}, ${clock(call.start)}`;
   return [
     // The ways out and home all meet at the base, and would hide the rest if drawn as boldly.
     line(trips.flatMap((trip) => [trip.slice(0, 2), trip.slice(-2)]), { line: { color, width: 1, dash: "dot" }, opacity: crowded ? 0.25 : 0.7 }),
     line(trips.map((trip) => trip.slice(1, -1)), { line: { color, width: crowded ? 1.2 : 2 }, opacity: 0.8 }),
     {
-      ...xy(calls.map((call) => run.places[call.visit.place])),
+      ...xy(stops),
       mode: alone ? "markers+text" : "markers",
       marker: { color, size: alone ? 11 : crowded ? 5 : 8, line: { color: "white", width: crowded ? 0.5 : 1 } },
-      text: calls.map((call) => stopsAt(call.visit.place).join(", ")),
+      text: stops.map((stop) => stop.numbers.join(", ")),
       textposition: "top center",
       textfont: { color: colour("ink"), weight: 600 },
-      hovertext: calls.map((call) => stopsAt(call.visit.place).map((stop) => hover(calls[stop - 1])).join("<br>")),
+      hovertext: stops.map((stop) => stop.hovers.join("<br>")),
       hoverinfo: "text",
     },
   ].map((trace) => ({ ...trace, showlegend: false }));
@@ -41,7 +49,9 @@ function landmarkTraces(point, nurses) {
 function drawMap(point, nurses, alone) {
   const style = { alone, crowded: nurses.length > 15 };
   const everywhere = { ...xy(run.places), mode: "markers", marker: { size: 4, color: "#cdd6da" }, hoverinfo: "skip", showlegend: false };
-  const routes = nurses.flatMap((nurse) => routeTraces(point, nurse, style));
+  const routes = [...new Set(nurses.map(nurseColour))].flatMap((color) =>
+    routeTraces(point, nurses.filter((nurse) => nurseColour(nurse) === color), color, style),
+  );
   const scale = { fixedrange: false, showticklabels: run.geographic, showgrid: run.geographic, ticksuffix: " km", tickfont: { size: 10 }, nticks: 6 };
   return draw(
     "map",

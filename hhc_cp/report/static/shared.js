@@ -24,8 +24,8 @@ const stepsOf = (day) => day.steps.map(([kind, start, end, visit]) => ({ kind, s
 const callsOf = (day) => stepsOf(day).filter((step) => step.kind === "care");
 const describe = (visit) => `<b>${plain(visit.patient)}</b> · ${plain(run.services[visit.service].label)}`;
 
-/** Steps of the golden angle keep neighbours in the roster far apart in hue. */
-const nurseColour = (nurse) => `hsl(${Math.round(200 + nurse * 137.508) % 360}, 62%, ${nurse % 2 ? 48 : 38}%)`;
+const NURSE_COLOURS = ["#1f77b4", "#d6336c", "#2b9348", "#7048e8", "#e07b00", "#0ca5a5", "#8c564b", "#b5a000", "#c04fd0", "#34495e", "#5fa8ff", "#74b816"];
+const nurseColour = (nurse) => NURSE_COLOURS[nurse % NURSE_COLOURS.length];
 
 /** Charts leave dragging to the page, so that a finger can scroll past them. */
 function draw(id, traces, layout, config = {}) {
