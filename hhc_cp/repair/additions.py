@@ -11,8 +11,9 @@ from hhc_cp.domain import NO_ROAD, Day, Finding, Run, Travel, Visit
 from hhc_cp.errors import InputRefusedError, UsageError
 from hhc_cp.example import write_day
 from hhc_cp.intake import read_day
-from hhc_cp.intake.reading.files import AnyPath
-from hhc_cp.intake.sources import locate
+from hhc_cp.intake.ledger import UnreadableError
+from hhc_cp.intake.names import header_key
+from hhc_cp.intake.reading.files import WORKBOOKS, AnyPath, sheets_of
 from hhc_cp.repair.changes import as_finding, cancellation
 from hhc_cp.settings import Settings
 
@@ -33,9 +34,18 @@ def read_additions(
     if not source.exists():
         raise UsageError(f"{source} does not exist. Give a table of visits, or the day's folder.")
     settings = settings.model_copy(update={"timezone": run.day.timezone})
-    if source.is_dir() or "nurses" in locate(source).tables:
+    if _is_whole_day(source):
         return _from_day(source, run, cancelled, settings)
     return _from_table(source, run.day, settings)
+
+
+def _is_whole_day(source: AnyPath) -> bool:
+    if source.is_dir() or source.suffix.lower() not in WORKBOOKS:
+        return source.is_dir()
+    try:
+        return "nurses" in map(header_key, sheets_of(source))
+    except UnreadableError:
+        return False  # Reading it as a table says what is wrong.
 
 
 def _from_table(source: AnyPath, day: Day, settings: Settings) -> Additions:

@@ -1,15 +1,18 @@
 """From a published run and a disruption to the run that replaces it."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from hhc_cp.checker import check
 from hhc_cp.diagnosis import explain_unserved
-from hhc_cp.domain import Choice, Day, Front, Plan, Point, Rules, Run, Unserved
+from hhc_cp.domain import Choice, Day, Front, Plan, Point, Rules, Run, Score, Unserved
 from hhc_cp.errors import NoPlanError
 from hhc_cp.publishing.writing import new_run_id
 from hhc_cp.repair.changes import (
     Change,
+    Slot,
     as_finding,
     break_changes,
     cancellation,
@@ -19,15 +22,27 @@ from hhc_cp.repair.changes import (
 )
 from hhc_cp.repair.disruption import Disruption, amend
 from hhc_cp.repair.remainder import Remainder
+from hhc_cp.repair.steadying import OldTimes, steady
 from hhc_cp.repair.widening import Effort, attempts
 
-SECONDS = 20.0
+SECONDS = 15.0
+STEADYING_SHARE = 0.35
 
 
 @dataclass(frozen=True)
 class Repair:
     run: Run
     changes: tuple[Change, ...]
+
+
+class _Option(NamedTuple):
+    upset: tuple[int, ...]
+    ahead: Plan
+    """The plan for the remainder."""
+    day: Day
+    plan: Plan
+    score: Score
+    moves: tuple[Change, ...]
 
 
 def repair(
@@ -50,19 +65,21 @@ def repair(
     before = {id: s for id, s in slots(published).items() if id not in disruption.cancelled}
     wanted = {*before, *(visit.id for visit in disruption.added)}
 
-    options = []
-    for attempt in attempts(remainder, rules, before, wanted, Effort(seconds, seed, iterations)):
-        day, plan = remainder.rejoin(attempt)
-        if not (verdict := check(day, rules, plan)).breaches:
-            moves = tuple(visit_changes(day, before, slots(plan)))
-            count = Counter(move.kind for move in moves)
-            upset = (verdict.score.missed, count["dropped"], count["nurse"], count["time"])
-            options.append((upset, verdict.score, day, plan, moves))
+    plans = attempts(remainder, rules, before, wanted, Effort(seconds, seed, iterations))
+    options = list(_valid(remainder, rules, before, plans))
     if not options:
         raise NoPlanError(
             "No valid repair was found, so the published plan stays. Allow more time."
         )
-    _, score, day, plan, moves = min(options, key=lambda option: option[:2])
+    best = min(options, key=lambda option: option.upset)
+    old = OldTimes(
+        {visit_id: slot.start for visit_id, slot in before.items()},
+        {(r.nurse_id, r.shift): r.break_start for r in remainder.as_planned().routes},
+    )
+    steadied = steady(remainder.day, rules, best.ahead, old, seconds * STEADYING_SHARE)
+    _, _, day, plan, score, moves = min(
+        [*_valid(remainder, rules, before, [steadied]), best], key=lambda option: option.upset
+    )
 
     changes = (
         *(Change("absent", f"{who} is absent from {day.clock(now)}.") for who in disruption.absent),
@@ -75,6 +92,19 @@ def repair(
     choice = Choice(1, "replan", _reason(day, disruption), by)
     findings = (*run.findings, *map(as_finding, changes))
     return Repair(Run(new_run_id("replan"), day, rules, Front((point,)), choice, findings), changes)
+
+
+def _valid(
+    remainder: Remainder, rules: Rules, before: dict[str, Slot], plans: Iterable[Plan]
+) -> Iterator[_Option]:
+    """Those plans for the remainder that pass the checker once joined to the past."""
+    for ahead in plans:
+        day, plan = remainder.rejoin(ahead)
+        if not (verdict := check(day, rules, plan)).breaches:
+            moves = tuple(visit_changes(day, before, slots(plan)))
+            count = Counter(move.kind for move in moves)
+            upset = (*verdict.score.missed, count["dropped"], count["nurse"], count["time"])
+            yield _Option(upset, ahead, day, plan, verdict.score, moves)
 
 
 def _unserved(day: Day, rules: Rules, plan: Plan, now: int) -> tuple[Unserved, ...]:

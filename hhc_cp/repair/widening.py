@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from enum import Enum
+from enum import Enum, auto
 
 from hhc_cp import solving
 from hhc_cp.diagnosis import impossible_visits
@@ -10,19 +10,26 @@ from hhc_cp.domain import Day, Plan, Rules, Visit
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.repair.changes import Slot
 from hhc_cp.repair.remainder import Remainder
-from hhc_cp.repair.steadying import OldTimes, steady
 
 CHANGE_OF_NURSE = 120 * MINUTE
 """The travel that is worth avoiding one change of nurse, once nurses may change."""
-STEADYING_SHARE = 0.15
 
 
 class Freedom(Enum):
-    """What may change besides the displaced visits. The value is its share of the time."""
+    """What may change besides the displaced visits."""
 
-    NOTHING = 0.1
-    TIMES = 0.2
-    NURSES = 0.4
+    NOTHING = auto()
+    TIMES = auto()
+    NURSES = auto()
+
+
+STAGES = (
+    (Freedom.NOTHING, 0.1),
+    (Freedom.TIMES, 0),
+    (Freedom.TIMES, 0.2),
+    (Freedom.NURSES, 0.35),
+)
+"""Each with its share of the time. With none, visits are inserted and no route is reordered."""
 
 
 @dataclass(frozen=True)
@@ -38,27 +45,23 @@ def attempts(
 ) -> Iterator[Plan]:
     """Plans for the remainder, each freer than the last, until all that can be is served."""
     day, plan = remainder.day, remainder.as_planned()
-    old = OldTimes(
-        {visit_id: slot.start for visit_id, slot in before.items()},
-        {(route.nurse_id, route.shift): route.break_start for route in plan.routes},
-    )
     hoped_for = [visit for visit in day.visits if visit.id in wanted]
     needed = {visit.id for visit in hoped_for} - impossible_visits(day, rules, hoped_for).keys()
-    for freedom in Freedom:
+    for freedom, share in STAGES:
         priced = rules
         if freedom is Freedom.NURSES:
             priced = replace(rules, preference_price=CHANGE_OF_NURSE)
         found = solving.cheapest(
             _restrained(remainder, before, freedom),
             priced,
-            seconds=effort.seconds * freedom.value,
+            seconds=effort.seconds * share,
             seed=effort.seed,
-            iterations=effort.iterations,
+            iterations=effort.iterations if share else 1,
             start=plan,
         )
         if found:
             plan = found.plan
-            yield steady(day, rules, plan, old, effort.seconds * STEADYING_SHARE)
+            yield plan
             if needed <= plan.served():
                 return
 

@@ -1,4 +1,6 @@
 from collections import Counter
+from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -7,6 +9,8 @@ from hhc_cp.data import bundled_day
 from hhc_cp.domain import RULE_SETS, Rules
 from hhc_cp.errors import UsageError
 from hhc_cp.example import generate_day, generate_with_plan, write_day
+from hhc_cp.intake import read_day
+from hhc_cp.settings import Settings
 
 
 def tables(folder):
@@ -83,3 +87,14 @@ def test_a_folder_that_is_a_file_is_a_wrong_call(tmp_path):
 def test_an_unknown_bundled_day_lists_the_known_ones():
     with pytest.raises(UsageError, match="town, paper-10, paper-25"):
         bundled_day("city")
+
+
+def test_the_written_tables_are_read_back_as_the_same_day():
+    day = generate_day()
+    read, findings = read_day(bundled_day("town"), day.service_date, Settings())
+    assert findings == ()
+    assert (read.services, read.nurses) == (day.services, day.nurses)
+    assert tuple(replace(visit, row=None) for visit in read.visits) == day.visits
+    assert set(read.travel.locations) == set(day.travel.locations)
+    for a, b in product(day.travel.index, repeat=2):
+        assert read.travel.between(a, b) == day.travel.between(a, b)

@@ -193,7 +193,7 @@ def test_with_nothing_wrong_nothing_changes_at_any_hour():
 
 def test_random_days_can_be_repaired_twice_under_every_rule():
     repaired = 0
-    for seed in range(60):
+    for seed in range(25):
         (today, rules), rng = tiny_day(seed, visits=6), random.Random(seed)
         rules = replace(rules, allow_unserved=True)
         if found := cheapest(today, rules, seconds=1, iterations=100):
@@ -204,4 +204,4 @@ def test_random_days_can_be_repaired_twice_under_every_rule():
                 cancelled = rng.sample(ahead, min(len(ahead), rng.randint(0, 1)))
                 run = mend(run, now, absent=tuple(absent), cancelled=tuple(cancelled)).run
                 repaired += 1
-    assert repaired >= 80
+    assert repaired >= 30

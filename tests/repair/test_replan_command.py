@@ -82,7 +82,8 @@ def test_a_new_place_needs_the_days_folder_which_revives_no_cancelled_visit(repl
     write_day(day(NURSES, [*VISITS[:2], replace(VISITS[2], duration=5000), new]), tmp_path / "day")
     status, printed = replan("--from", "09:30", "--add", tmp_path / "day")
     assert status == 0
-    assert stops(out) == {"U": ("N", "08:00"), "W": ("M", "12:00"), "X": ("M", "13:00")}
+    times = {id: start for id, (_, start) in stops(out).items()}
+    assert times == {"U": "08:00", "W": "12:00", "X": "13:00"}
     assert "W stays as it was published" in printed
 
 
