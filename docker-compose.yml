@@ -29,6 +29,8 @@ x-airflow: &airflow
     AIRFLOW__CELERY__BROKER_URL: redis://:${HHC_REDIS_PASSWORD:?run deploy/prepare.py}@redis:6379/0
     # A task whose worker has died is tried again after a minute, where Airflow would wait five.
     AIRFLOW__SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT: "60"
+    # The API server builds its routes for tasks on first use, which outlasts the default.
+    AIRFLOW__WORKERS__EXECUTION_API_TIMEOUT: "60"
   volumes:
     - ./deploy/settings.toml:/etc/hhc/settings.toml:ro
     - ./inbox:/data/inbox:ro

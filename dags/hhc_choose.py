@@ -5,7 +5,7 @@ Publishes another point of a day's trade-off, without solving again, and records
 why. The day's report, under **Care plans**, numbers the points.
 """
 
-from airflow.sdk import DAG, Param, task
+from airflow.sdk import DAG, Param
 
 from hhc_cp.orchestration import CHOOSE_DAG, tasks
 
@@ -39,4 +39,4 @@ with DAG(
         ),
     },
 ) as dag:
-    task(tasks.choose, multiple_outputs=False, outlets=[tasks.CARE_PLANS])()
+    tasks.as_task(tasks.choose, outlets=[tasks.CARE_PLANS])()

@@ -8,19 +8,16 @@ If a solve fails the rest is still published, and the run ends as failed.
 """
 
 from datetime import timedelta
+from typing import Any
 
 from airflow.providers.standard.operators.empty import EmptyOperator
-from airflow.sdk import (
-    CronTriggerTimetable,
-    DeadlineAlert,
-    DeadlineReference,
-    Param,
-    SyncCallback,
-    task,
-)
+from airflow.sdk import CronTriggerTimetable, Param, task
+from airflow.sdk.definitions.callback import SyncCallback
+from airflow.sdk.definitions.deadline import DeadlineAlert, DeadlineReference
 
 from hhc_cp.orchestration import NIGHTLY_DAG, alerts, tasks
 from hhc_cp.orchestration.deadline import DagWithDeadline
+from hhc_cp.orchestration.tasks import as_task
 from hhc_cp.settings import load_settings
 
 settings = load_settings()
@@ -57,18 +54,14 @@ with DagWithDeadline(
         callback=SyncCallback(alerts.deadline_missed),
     ),
 ) as dag:
-    day = task(tasks.service_date)()
-    demand = task.sensor(
-        tasks.wait_for_demand,
-        mode="reschedule",
-        poke_interval=min(60, schedule.wait_min * 60),
-    )(day)
-    inputs = task(tasks.snapshot, multiple_outputs=False)(day)
-    valid = task(tasks.validate, multiple_outputs=False)(inputs)
-    grid = task(tasks.find_ends, **on_solver_queue)(valid)
-    solves = task(
+    day = as_task(tasks.service_date)()
+    sensor: Any = task.sensor(mode="reschedule", poke_interval=min(60, schedule.wait_min * 60))
+    demand = sensor(tasks.wait_for_demand)(day)
+    inputs = as_task(tasks.snapshot)(day)
+    valid = as_task(tasks.validate)(inputs)
+    grid = as_task(tasks.find_ends, **on_solver_queue)(valid)
+    solves = as_task(
         tasks.solve,
-        multiple_outputs=False,
         map_index_template="ε = {{ '%g' % task.op_kwargs.epsilon }}",
         max_active_tis_per_dag=cores,
         max_active_tis_per_dagrun=cores,
@@ -77,13 +70,8 @@ with DagWithDeadline(
         **on_solver_queue,
     ).expand_kwargs(grid)
     # The ends are the one success that this needs, so their plans outlive any failed solves.
-    front = task(
-        tasks.merge,
-        multiple_outputs=False,
-        trigger_rule="all_done_min_one_success",
-        **on_solver_queue,
-    )(grid)
-    published = task(tasks.publish, multiple_outputs=False, outlets=[tasks.CARE_PLANS])(front)
+    front = as_task(tasks.merge, trigger_rule="all_done_min_one_success", **on_solver_queue)(grid)
+    published = as_task(tasks.publish, outlets=[tasks.CARE_PLANS])(front)
     # Only the last task decides a run's state, so it has to see the solves too.
     all_solved = EmptyOperator(task_id="all_solved", trigger_rule="none_failed")
 

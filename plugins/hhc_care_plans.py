@@ -1,6 +1,6 @@
 """Adds "Care plans" to Airflow's menu, and a "Care plan" tab to each run."""
 
-from typing import Any, ClassVar
+from typing import Any
 from urllib.parse import urlsplit
 
 from airflow.configuration import conf
@@ -19,8 +19,8 @@ async def care_plans(scope: Any, receive: Any, send: Any) -> None:
 
 class CarePlansPlugin(AirflowPlugin):
     name = "hhc_care_plans"
-    fastapi_apps: ClassVar = [{"name": "Care plans", "app": care_plans, "url_prefix": PREFIX}]
-    external_views: ClassVar = [
+    fastapi_apps = [{"name": "Care plans", "app": care_plans, "url_prefix": PREFIX}]
+    external_views = [
         {
             "name": "Care plans",
             "destination": "nav",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date, datetime
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from hhc_cp.orchestration.dates import service_date_of
 from hhc_cp.orchestration.notifiers import Alert, deliver
@@ -46,7 +46,7 @@ def run_failed(context: Mapping[str, Any]) -> None:
 class _RunAtDeadline(BaseModel):
     """A deadline's callback is given the run as JSON."""
 
-    run_id: str
+    run_id: str = Field(alias="dag_run_id")
     conf: dict[str, Any] | None
     logical_date: datetime | None
     run_after: datetime

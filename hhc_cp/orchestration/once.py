@@ -75,7 +75,7 @@ def _inbox_holding(source: Path, service_date: date, inbox: Path) -> Path:
     standing = source.parent if date_named(source.name) else None
     day.mkdir(parents=True)
     for file in input_files(source, standing):
-        ((inbox if file.parent == standing else day) / file.name).symlink_to(file)
+        ((inbox if file.parent == standing else day) / file.name).symlink_to(str(file))
     return inbox
 
 

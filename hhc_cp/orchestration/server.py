@@ -45,6 +45,9 @@ def serve(
             "AIRFLOW__CORE__PARALLELISM": str(cores + SPARE_SLOTS),
             "AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_USERS": f"{USER}:admin",
             "AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE": str(passwords),
+            "AIRFLOW__API_AUTH__JWT_SECRET": secrets.token_hex(32),
+            # The API server builds its routes for tasks on first use, which outlasts the default.
+            "AIRFLOW__WORKERS__EXECUTION_API_TIMEOUT": "60",
             # Tasks report to the API server, which an office's proxy could not reach.
             "no_proxy": f"{HOST},{getproxies_environment().get('no', '')}".rstrip(","),
         }

@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
-from airflow.sdk import Asset, get_current_context
+from airflow.sdk import Asset, get_current_context, task
 from airflow.sdk.exceptions import AirflowSkipException
 
 from hhc_cp.errors import InputRefusedError
@@ -30,6 +30,11 @@ Ref = dict[str, Any]
 
 solves_under_way: dict[float, Future[dict[str, Any]]] = {}
 """By epsilon. An embedded run, whose tasks take turns, starts its solves ahead of them."""
+
+
+def as_task(function: Callable[..., Any], **options: Any) -> Any:
+    """Declare a task whose result is one XCom, not one for each key."""
+    return task(multiple_outputs=False, **options)(function)
 
 
 def service_date() -> str:

@@ -1,0 +1,138 @@
+"""What the tests of Airflow share: a receiver of alerts, days to plan, and running services."""
+
+import json
+import os
+import shutil
+import socket
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from datetime import date, timedelta
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import httpx
+import tomli_w
+
+from hhc_cp.data import bundled_day
+
+DAY = date.today() + timedelta(days=30)
+"""In the future, because a run does not wait for the demand of a day that is over."""
+REPOSITORY = Path(__file__).parents[2]
+HHC = str(Path(sys.executable).with_name("hhc"))
+
+PRIVATE = ("Philippa", "Quennell", "Larkspur", "51.50731", "-0.12764")
+"""A patient, a nurse, an address and its coordinates, as `write_private_day` spells them."""
+
+
+def write_settings(folder, **sections):
+    file = folder / "settings.toml"
+    file.write_text(tomli_w.dumps(sections))
+    return file
+
+
+def copy_paper_10(inbox, day=DAY):
+    return shutil.copytree(bundled_day("paper-10"), inbox / str(day))
+
+
+def write_private_day(inbox, second_visit="Philippa-2,Philippa,wound,14:00,15:00", day=DAY):
+    """One nurse, who can give insulin and nothing else, and one patient with two needs."""
+    tables = {
+        "services": "service_id,weight,duration_min\ninsulin,1,10\nwound,2,20",
+        "nurses": "nurse_id,skills\nQuennell,insulin",
+        "visits": "visit_id,patient_id,service_id,earliest_start,latest_start,location_id\n"
+        f"Philippa-1,Philippa,insulin,09:00,10:00,3 Larkspur Row\n{second_visit},3 Larkspur Row",
+        "locations": "location_id,lat,lon\ndepot,51.5,-0.12\n3 Larkspur Row,51.50731,-0.12764",
+    }
+    folder = inbox / str(day)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text + "\n")
+    return folder
+
+
+@contextmanager
+def webhook_receiver():
+    """A loopback server. It has the `url` to post to, the `alerts` so far, and a `status`."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            server.alerts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(server.status)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.alerts, server.status = [], 204
+        server.url = f"http://127.0.0.1:{server.server_port}/secret-path"
+        server.events = lambda: [alert["event"] for alert in server.alerts]
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def until(condition, what, seconds=180):
+    """The first true value of `condition`."""
+    limit = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < limit, f"Gave up waiting for {what}"
+        time.sleep(0.5)
+    return value
+
+
+def clean_environment():
+    return {k: v for k, v in os.environ.items() if not k.startswith(("AIRFLOW", "HHC_", "AWS_"))}
+
+
+def listening_addresses(processes):
+    import psutil
+
+    family = [member for p in processes for member in [p, *p.children(recursive=True)]]
+    pids = {member.pid for member in family}
+    return {
+        connection.laddr.ip
+        for connection in psutil.net_connections("tcp")
+        if connection.pid in pids and connection.status == psutil.CONN_LISTEN
+    }
+
+
+class Api:
+    """A running Airflow's REST API, logged in as admin."""
+
+    def __init__(self, url, password):
+        self.http = httpx.Client(base_url=url, timeout=60, trust_env=False)
+        login = self.http.post("/auth/token", json={"username": "admin", "password": password})
+        self.http.headers["Authorization"] = f"Bearer {login.json()['access_token']}"
+
+    def call(self, method, path, **body):
+        response = self.http.request(method, f"/api/v2/{path}", json=body or None)
+        assert response.is_success, response.text
+        return response.json()
+
+    def trigger(self, dag_id, **conf):
+        until(lambda: self.http.get(f"/api/v2/dags/{dag_id}").is_success, f"{dag_id} to be parsed")
+        run = self.call("POST", f"dags/{dag_id}/dagRuns", logical_date=None, conf=conf)
+        return f"dags/{dag_id}/dagRuns/{run['dag_run_id']}"
+
+    def tasks(self, run, task_id):
+        return self.call("GET", f"{run}/taskInstances?task_id={task_id}")["task_instances"]
+
+    def outcome(self, run, seconds=240):
+        until(lambda: self.call("GET", run)["state"] in ("success", "failed"), run, seconds)
+        return self.call("GET", run)["state"]
+
+
+def far_from_now():
+    """A start for the schedule, in UTC, such that no scheduled run joins a test."""
+    hour = (time.gmtime().tm_hour + 12) % 24
+    return f"{max(hour, 3):02}:00"

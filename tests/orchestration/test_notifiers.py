@@ -1,0 +1,109 @@
+import socketserver
+import threading
+from email import message_from_bytes, policy
+
+import pytest
+
+from hhc_cp.settings.operations import NotifySettings
+
+ALERT = {
+    "event": "run_failed",
+    "service_date": "2027-03-01",
+    "run_id": "manual__1",
+    "subject": "Care plan for 2027-03-01: the run failed",
+    "text": "No plan in <out>.",
+}
+
+
+@pytest.fixture
+def deliver(airflow_home):
+    from hhc_cp.orchestration.notifiers import Alert, deliver
+
+    return lambda **notify: deliver(Alert(**ALERT), NotifySettings(**notify), {})
+
+
+@pytest.fixture
+def mailbox(monkeypatch):
+    """The messages sent to a loopback SMTP server, which is Airflow's smtp_default."""
+    messages = []
+
+    class Handler(socketserver.StreamRequestHandler):
+        def handle(self):
+            self.wfile.write(b"220 ready\r\n")
+            while (line := self.rfile.readline().upper()) and not line.startswith(b"QUIT"):
+                if line.startswith(b"DATA"):
+                    self.wfile.write(b"354 go on\r\n")
+                    body = b"".join(iter(self.rfile.readline, b".\r\n"))
+                    messages.append(message_from_bytes(body, policy=policy.default))
+                self.wfile.write(b"250 ok\r\n")
+            self.wfile.write(b"221 bye\r\n")
+
+    with socketserver.TCPServer(("127.0.0.1", 0), Handler) as server:
+        options = "disable_ssl=true&disable_tls=true&from_email=hhc@example.org"
+        address = f"smtp://127.0.0.1:{server.server_address[1]}?{options}"
+        monkeypatch.setenv("AIRFLOW_CONN_SMTP_DEFAULT", address)
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+        yield messages
+        server.shutdown()
+
+
+def test_a_webhook_named_in_the_environment_gets_the_alert_as_json(deliver, receiver, monkeypatch):
+    monkeypatch.setenv("HHC_WEBHOOK_URL", receiver.url)
+
+    deliver(webhook="$HHC_WEBHOOK_URL")
+
+    assert receiver.alerts == [ALERT]
+
+
+def test_only_the_chosen_events_are_sent(deliver, receiver):
+    deliver(webhook=receiver.url, events=["demand_late"])
+
+    assert receiver.alerts == []
+
+
+def test_email_goes_through_airflows_smtp_notifier(deliver, mailbox):
+    deliver(email=["on-call@example.org"])
+
+    [message] = mailbox
+    assert (message["To"], message["Subject"]) == ("on-call@example.org", ALERT["subject"])
+    assert "No plan in &lt;out&gt;." in message.get_body().get_content()
+
+
+def test_any_notifier_can_be_named_and_is_reached_after_one_that_fails(deliver, mailbox):
+    smtp = "airflow.providers.smtp.notifications.smtp.SmtpNotifier"
+    arguments = {"to": "a@example.org", "subject": "{{ alert.event }}", "html_content": "Look"}
+
+    deliver(webhook="$HHC_NO_SUCH_VARIABLE", notifiers={"no.Such": {}, smtp: arguments})
+
+    assert [message["Subject"] for message in mailbox] == ["run_failed"]
+
+
+def test_a_failing_webhook_is_tried_again_and_its_url_is_not_logged(deliver, receiver, caplog):
+    receiver.status = 503
+
+    with caplog.at_level("INFO"):
+        deliver(webhook=receiver.url)
+
+    assert len(receiver.alerts) == 3
+    assert "answered 503" in caplog.text
+    assert "secret-path" not in caplog.text
+
+
+def test_a_run_that_fails_with_no_task_to_blame_is_still_notified(configure, receiver):
+    from hhc_cp.orchestration.alerts import run_failed
+
+    run_failed({"run_id": "manual__1", "reason": "timed_out"})
+
+    assert [(a["event"], a["run_id"]) for a in receiver.alerts] == [("run_failed", "manual__1")]
+
+
+def test_a_missed_deadline_says_whether_there_is_a_plan(configure, receiver):
+    from hhc_cp.orchestration.alerts import deadline_missed
+
+    run = {"dag_run_id": "r", "conf": {}, "logical_date": None, "run_after": "2027-02-28T20:00:00Z"}
+
+    deadline_missed({"dag_run": run})
+
+    [alert] = receiver.alerts
+    assert (alert["event"], alert["service_date"]) == ("deadline_missed", "2027-03-01")
+    assert "No plan is published" in alert["text"]
