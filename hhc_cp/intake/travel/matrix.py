@@ -95,6 +95,11 @@ def read_matrix(
         found = _read_long(grid, vocabulary.read(*long[0]), journeys)
     else:
         found = _read_square(grid, top, journeys)
+    if places and not found:
+        raise UnreadableError(
+            f"It has no journey of any of the day's places, such as {quoted(places[0])}. "
+            "Name its rows and columns by location_id, or remove it to use coordinates."
+        )
 
     if reason := too_many(journeys.bad, max(len(found) ** 2, journeys.bad), settings):
         message = f"Bad journeys: {journeys.bad:,}, and {reason}. Mend the cells listed."

@@ -47,7 +47,7 @@ class Validator:
         return [column for column in required if column in missing]
 
     def run(self, table: str, rows: list[Row], checks: list[Check]) -> None:
-        """Run a suite. A cell is reported by the first check that it fails: the rest would follow."""
+        """Run a suite. A cell is reported only by the first check that it fails."""
         checks = [check for check in checks if _has_work(check.expectation, rows)]
         if not checks:
             return
