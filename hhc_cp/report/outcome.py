@@ -71,6 +71,14 @@ class Outcome:
         return self.point.score.cost - self.cheapest.score.cost
 
     @property
+    def extra_travel(self) -> int:
+        return self.point.score.travel - self.cheapest.score.travel
+
+    @property
+    def extra_is_travel(self) -> bool:
+        return self.extra_cost == self.extra_travel * HUNDRED
+
+    @property
     def extra_share(self) -> float | None:
         return self.extra_cost / self.cheapest.score.cost if self.cheapest.score.cost else None
 

@@ -18,6 +18,7 @@ HEAVY_LOAD = 2
 class Skill:
     service: Service
     holders: int
+    held_by_all: bool
     users: int
     """The holders who use it in the plan."""
     visits: int
@@ -55,7 +56,8 @@ class Skill:
             return "surplus", f"With {self._visits}, at least {spare} cannot use it in any plan."
         if self.idle and self.idle >= self.users:
             return "surplus", "Half or more of its holders do not use it in this plan."
-        if self.care and not self.idle and self.care >= HEAVY_LOAD * self.average_load * self.users:
+        heavy = self.care > 0 and self.care >= HEAVY_LOAD * self.average_load * self.holders
+        if heavy and not self.idle and not self.held_by_all:
             times = self.care / self.holders / self.average_load
             return "scarce", f"Each holder carries {times:.1f} times the average skill’s care."
         if not self.holders:
@@ -81,6 +83,7 @@ def skills(outcome: Outcome) -> list[Skill]:
         return Skill(
             service,
             holders=held,
+            held_by_all=held == len(day.nurses),
             users=held - idle[service.id],
             visits=len(visits),
             places=sum(visit.nurses_needed for visit in visits),

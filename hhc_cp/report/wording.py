@@ -30,7 +30,8 @@ def in_exact_cost(cost: int) -> str:
 
 def in_hours(ticks: int) -> str:
     hours, rest = divmod(round(minutes(ticks)), 60)
-    return f"{hours:,} h {rest:02d} min" if hours else f"{rest} min"
+    text = f"{hours:,} h {rest:02d} min" if hours else f"{rest} min"
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def percent(share: float) -> str:

@@ -45,6 +45,17 @@ def test_choosing_the_least_travel_plan_says_what_could_be_saved():
     assert "proven best" in summary
 
 
+def test_a_priced_difference_is_told_apart_from_travel():
+    roster = [nurse("N1", "AB"), nurse("N2", "A")]
+    a_day = day(roster, [visit("P1", preferred_nurses=["N1"]), visit("P2"), visit("P3", "B")])
+    alone = plan(route("N1", ("P1", 10), ("P2", 30), ("P3", 50)))
+    shared = plan(route("N1", ("P2", 10), ("P3", 30)), route("N2", ("P1", 10)))
+    run = run_of(a_day, alone, shared, chosen=2)
+    summary = section(run, "summary")
+    assert "Against the least-cost plan it costs 20 min more" in summary
+    assert "Its travel alone is 10 min more." in summary
+
+
 def test_an_agency_day_shows_cost_lateness_and_known_nurses():
     summary = section(agency_run(), "summary")
     assert "3 of 5 visits are served. 2 are not." in summary

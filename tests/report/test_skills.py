@@ -1,3 +1,5 @@
+import pytest
+
 from hhc_cp.report.outcome import outcome_of
 from hhc_cp.report.skills import skills
 from tests.builders import day, nurse, plan, route, visit
@@ -27,11 +29,9 @@ def test_a_sole_holder_is_scarce_and_more_holders_than_visits_are_surplus():
     }
 
 
-def test_a_skill_that_fills_its_holders_days_is_scarce():
-    roster = [nurse("N1", "ABC"), nurse("N2", "ABC")]
+@pytest.mark.parametrize(("others", "verdict"), [([nurse("N3", "B")], "scarce"), ([], "balanced")])
+def test_a_skill_that_fills_its_holders_days_is_scarce_unless_all_hold_it(others, verdict):
+    roster = [nurse("N1", "ABC"), nurse("N2", "ABC"), *others]
     calls = [visit("V1", "A", duration=300), visit("V2", "A", duration=300)]
     run = run_of(day(roster, calls), plan(route("N1", ("V1", 10)), route("N2", ("V2", 10))))
-    assert verdicts(run)["A"] == (
-        "scarce",
-        "Each holder carries 3.0 times the average skill’s care.",
-    )
+    assert verdicts(run)["A"][0] == verdict
