@@ -18,7 +18,12 @@ with DAG(
     is_paused_upon_creation=False,
     max_active_runs=1,
     params={
-        "service_date": Param(type="string", format="date", title="Service date"),
+        "service_date": Param(
+            type="string",
+            format="date",
+            title="Service date",
+            description="The day of the visits. Leave Logical Date as it is.",
+        ),
         "point": Param(
             type="integer",
             minimum=1,

@@ -39,7 +39,7 @@ with DagWithDeadline(
             type=["null", "string"],
             format="date",
             title="Service date",
-            description="The day to plan. Leave it empty for tomorrow.",
+            description="The day to plan; empty is tomorrow. Leave Logical Date as it is.",
         )
     },
     default_args={

@@ -117,7 +117,7 @@ def test_the_form_publishes_another_point_under_the_users_login(up, logged_in):
     logged_in.get_by_role("button", name="Trigger").first.click()
     form = logged_in.get_by_role("dialog")
     form.locator("#element_service_date").fill(str(DAY))
-    form.locator("#element_point").fill("1")
+    form.get_by_role("spinbutton").fill("1")
     form.locator("#element_reason").fill("Roadworks")
     form.get_by_role("button", name="Trigger").click()
 
