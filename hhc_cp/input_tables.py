@@ -18,8 +18,13 @@ class Column:
 
 
 _SELECTION = (
-    Column("date", "date", "Rows of other dates are left out.", aliases=("service_date",)),
-    Column("status", "text", "A row marked cancelled is left out."),
+    Column(
+        "date",
+        "date",
+        "Rows of other dates are left out.",
+        aliases=("service_date", "visit_date", "shift_date"),
+    ),
+    Column("status", "text", "A row marked cancelled is left out.", aliases=("visit_status",)),
     Column("cancelled", "flag", "yes leaves the row out.", aliases=("canceled",)),
 )
 
@@ -27,7 +32,7 @@ _TABLES = {
     "services": (
         Column("service_id", "id", "The service, as visits and skills name it.", True),
         Column("weight", "number", "What it costs to leave this skill unused: 0 or more.", True),
-        Column("name", "text", "What people call it."),
+        Column("name", "text", "What people call it.", aliases=("service_name",)),
         Column("duration_min", "minutes", "The default for its visits.", aliases=("duration",)),
     ),
     "nurses": (

@@ -98,6 +98,9 @@ FORMS = {
     "extra columns, with a line break": visits(
         '08:30,14:15,30,"Ring twice,\nthen wait"', "09:00,12:00,12.5,", f"{VISITS},notes"
     ),
+    "names beside the ids": visits(
+        "08:30,14:15,30,Ann,Bath", "09:00,12:00,12.5,Bo,Meal", f"{VISITS},Patient,Service name"
+    ),
     "ditto marks": visits('08:30,14:15,30,"', '09:00,12:00,12.5,"', f"{VISITS},notes"),
     "a repeated header": {"visits": CLEAN["visits"].replace("\nV2", f"\n{VISITS}\nV2")},
     "8:30, seconds, 0:30": visits("8:30,14:15:00,0:30", "9:00,12:00:00,0:12:30"),
@@ -262,6 +265,16 @@ def test_a_file_with_only_another_days_rows_is_stale(tmp_path, stale):
     (finding,) = refusal(tmp_path, **stale)
     assert "stale" in finding.message
     assert "2027-02-28" in finding.message
+
+
+def test_a_row_of_totals_is_left_out_aloud(tmp_path):
+    day, findings = read(
+        tmp_path,
+        services=CLEAN["services"] + "Total,3.5",
+        visits=CLEAN["visits"] + "TOTAL,,,,,42.5",
+    )
+    assert without_rows(day) == CLEAN_DAY
+    assert places(findings, "warning") == [("services", 4, None), ("visits", 4, None)]
 
 
 def test_a_near_miss_of_a_column_is_never_silent(tmp_path):

@@ -41,7 +41,7 @@ def read_delimited(data: bytes, code_page: str | None, is_header: Callable[[str]
             top = [cells for _, cells in islice(rows(delimiter), HEADER_SEARCH)]
         except UnreadableError:
             return 0, 0
-        known = (sum(is_header(text_of(cell)) for cell in cells) for cells in top)
+        known = (sum(is_header(text_of(cell)) for cell in cells[:200]) for cells in top)
         return max(known, default=0), sum(map(len, top))
 
     delimiter = max(",;\t|", key=fit)

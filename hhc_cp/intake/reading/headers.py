@@ -68,6 +68,8 @@ class Vocabulary:
             if not column or (column not in header.positions and self._is_required(column)):
                 continue
             beside = column in header.positions
+            if beside and column == f"{header_key(text)}_id":
+                continue  # the patient's name, beside patient_id
             cure = "Move its values there" if beside else f"Rename it to {column} to use it"
             message = (
                 f"The column {quoted(text)} was not read, but looks like {column}. {cure}, "
@@ -91,9 +93,12 @@ class Vocabulary:
         key = header_key(header)[:60]
         if len(key) < 3 or key in self._columns or key in self._ignored:
             return None
-        scores = {known: _likeness(key, known) for known in self._columns}
-        best = max(scores, key=scores.__getitem__)
-        return self._columns[best] if scores[best] >= 0.8 else None
+        # An alias must be nearer than our own name: service_name is no slip for service_date.
+        likeness, column = max(
+            (_likeness(key, known) - (0 if known == header_key(column) else 0.1), column)
+            for known, column in self._columns.items()
+        )
+        return column if likeness >= 0.8 else None
 
 
 def _likeness(key: str, known: str) -> float:
@@ -101,7 +106,7 @@ def _likeness(key: str, known: str) -> float:
     cut_short = len(key) >= 6 and known.startswith(key)
     unit = key.startswith(known) and key[len(known) :] in _UNITS
     shuffled = sorted(key) == sorted(known)
-    return max(SequenceMatcher(None, key, known).ratio(), 0.8 * (cut_short or unit or shuffled))
+    return max(SequenceMatcher(None, key, known).ratio(), 0.95 * (cut_short or unit or shuffled))
 
 
 _UNITS = {"s", "sec", "secs", "seconds", "mins", "minutes", "h", "hrs", "hours", "id"}

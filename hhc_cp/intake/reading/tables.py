@@ -10,6 +10,7 @@ from hhc_cp.domain.findings import Severity
 from hhc_cp.input_tables import TABLES
 from hhc_cp.intake import limits
 from hhc_cp.intake.ledger import Ledger, Row, UnreadableError
+from hhc_cp.intake.names import header_key
 from hhc_cp.intake.reading import cells, times
 from hhc_cp.intake.reading.grid import Grid, text_of
 from hhc_cp.intake.reading.headers import Header, Vocabulary, find_header
@@ -50,6 +51,9 @@ def read_table(
     header = find_header(grid, vocabulary)
     vocabulary.report(header, ledger, settings.strict)
     lines = _lines(grid, header)
+    if lines and _is_total(name, lines[-1]):
+        message = "The row was taken for a total, and left out. Remove it, or give it another id."
+        ledger.add(name, lines.pop().number, None, "warning", message)
     parsers = _parsers(name, lines, grid.delimiter, settings)
     usual_width = Counter(line.width for line in lines).most_common(1)[0][0] if lines else 0
     table = Table(name, header, [], {})
@@ -85,6 +89,16 @@ def _lines(grid: Grid, header: Header) -> list[_Line]:
         overflows = any(map(text_of, raw[len(header.texts) :]))
         lines.append(_Line(number, texts, len(raw), overflows))
     return lines
+
+
+def _is_total(table: str, line: _Line) -> bool:
+    """The word, and nothing else but numbers."""
+    words = [
+        header_key(text)
+        for name, text in line.texts.items()
+        if text and TABLES[table][name].kind not in ("number", "whole", "minutes", "degrees")
+    ]
+    return words in (["total"], ["totals"], ["grandtotal"])
 
 
 def _shape_faults(line: _Line, usual_width: int, header: Header) -> list[Fault]:
