@@ -53,7 +53,7 @@ class Skill:
             return "scarce", f"One nurse holds it: an absence leaves {self._visits} uncovered."
         if self.holders > self.places:
             spare = self.holders - self.places
-            return "surplus", f"With {self._visits}, at least {spare} cannot use it in any plan."
+            return "surplus", f"With {self._visits}, any plan leaves it unused by {spare} or more."
         if self.idle and self.idle >= self.users:
             return "surplus", "Half or more of its holders do not use it in this plan."
         heavy = self.care > 0 and self.care >= HEAVY_LOAD * self.average_load * self.holders

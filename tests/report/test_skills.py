@@ -24,7 +24,7 @@ def test_a_sole_holder_is_scarce_and_more_holders_than_visits_are_surplus():
     routes = route("N1", ("V1", 10), ("V3", 50)), route("N2", ("V2", 10), ("V3", 50))
     assert verdicts(run_of(day(roster, calls), plan(*routes))) == {
         "A": ("scarce", "One nurse holds it: an absence leaves 1 visit uncovered."),
-        "B": ("surplus", "With 1 visit, at least 2 cannot use it in any plan."),
+        "B": ("surplus", "With 1 visit, any plan leaves it unused by 2 or more."),
         "C": ("balanced", "Every holder uses it."),
     }
 
