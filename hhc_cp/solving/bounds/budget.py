@@ -7,7 +7,7 @@ from dataclasses import dataclass
 STEPS_PER_SECOND = 1e8
 """A step is about one comparison of two labels; this is a nominal rate, never a measured one."""
 
-UNTIMED_STEPS = 30 * STEPS_PER_SECOND
+UNTIMED_STEPS = 5 * STEPS_PER_SECOND
 
 
 class OutOfBudgetError(Exception):
@@ -28,6 +28,13 @@ class Budget:
         if self.timed:
             return self.deadline - time.monotonic()
         return (UNTIMED_STEPS - self.spent) / STEPS_PER_SECOND
+
+    def share(self, fraction: float) -> "Budget":
+        """A part of what is left, starting now."""
+        held_back = (1 - fraction) * max(0, self.seconds_left())
+        if self.timed:
+            return Budget(self.deadline - held_back)
+        return Budget(self.deadline, self.spent + held_back * STEPS_PER_SECOND)
 
     def spend(self, steps: float = 0) -> None:
         self.spent += steps

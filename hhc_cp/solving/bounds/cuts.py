@@ -14,8 +14,8 @@ from hhc_cp.solving.bounds.labels import CUT_WORDS
 from hhc_cp.solving.bounds.network import Flags, Floats, Ints, Network, Tour
 
 MOST_PRICED = 64 * CUT_WORDS
-PER_ROUND = 40
-PER_VISIT = 3
+PER_ROUND = 80
+PER_VISIT = 4
 LEAST_VIOLATION = 0.03
 FULL_MEMORY_UP_TO = 50
 """On days of so few visits pricing is quick anyway."""

@@ -1,101 +1,111 @@
-"""Bounds for a whole front. A few epsilons are solved, and their slopes cover the points between."""
+"""Gives every point of a front the best bound that its share of the budget allows."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
 from hhc_cp.domain import Day, Rules, Score
-from hhc_cp.solving.bounds.budget import Budget, OutOfBudgetError
+from hhc_cp.solving.bounds import proving
+from hhc_cp.solving.bounds.budget import Budget
+from hhc_cp.solving.bounds.downgrading import downgrading_bound
 from hhc_cp.solving.bounds.floor import floor_bound
 from hhc_cp.solving.bounds.formulation import Formulation, missed_by
 from hhc_cp.solving.bounds.network import Network
-from hhc_cp.solving.bounds.pricing import Pricer
-from hhc_cp.solving.bounds.relaxation import Relaxation, first_prices
-from hhc_cp.solving.bounds.schedules import as_duties, known_tours
-from hhc_cp.solving.evidence import Bound, Evidence, non_dominated
+from hhc_cp.solving.bounds.schedules import duties_of, known_tours
+from hhc_cp.solving.bounds.stretch import Stretch
+from hhc_cp.solving.evidence import Evidence, non_dominated
 
 MOST_VISITS = 1000
-"""Beyond this, not one round of exact pricing fits in a night's budget."""
-MOST_DUTIES = 3000
-ROUGH, FINE = 1e-3, 1e-5
+"""Larger days get only the floor."""
+MOST_DUTIES = 2000
+DOWNGRADING_SHARE = 0.1
+SHARE_BEFORE_PROOFS = 0.4
+WINDING_UP = 0.2
+"""Seconds kept back for turning tours into duties."""
 
 
 def bound_front(day: Day, rules: Rules, known: Evidence, deadline: float, threads: int) -> Evidence:
-    """New bounds for the unproven points of `known`, and the routes met on the way."""
+    """New bounds for the points of `known`, and good routes met on the way."""
     missed = missed_by(day, rules, known)
-    scores = [solution.score for solution in non_dominated(known.solutions)]
-    points = [score for score in scores if known.lower_bound(score.downgrading) < score.cost]
-    if missed is None or not points:
+    if missed is None or not known.solutions:
         return Evidence()
     floor = Evidence(bounds=(floor_bound(day, missed),))
-    if len(day.visits) > MOST_VISITS or Budget(deadline).seconds_left() <= 0:
+    if len(day.visits) > MOST_VISITS or Budget(deadline).seconds_left() <= WINDING_UP:
         return floor
+    scores = [solution.score for solution in non_dominated(known.solutions)]
+    points = _unproven(known, scores)
+    count = max(1, min(threads, len(points)))
     formulation = Formulation(Network(day, rules), missed, branching=False)
-    count = min(threads, len(points))
-    shares = [
-        points[len(points) * k // count : len(points) * (k + 1) // count] for k in range(count)
+    workers = [
+        Worker(
+            formulation,
+            known,
+            points[len(points) * k // count : len(points) * (k + 1) // count],
+            scores[-1].downgrading if k == count - 1 else 0,
+            Budget(deadline - WINDING_UP),
+        )
+        for k in range(count)
     ]
-    stretches = [Stretch(formulation, known, share, Budget(deadline)) for share in shares]
     with ThreadPoolExecutor(count) as pool:
-        found = list(pool.map(lambda stretch: stretch.run(MOST_DUTIES // count), stretches))
-    return reduce(or_, found, floor)
+        return reduce(
+            or_, pool.map(lambda worker: worker.run(MOST_DUTIES // count), workers), floor
+        )
 
 
-class Stretch:
-    """One thread's run of neighbouring points."""
+@dataclass(frozen=True)
+class Worker:
+    """One thread's part of the front."""
 
-    def __init__(
-        self, formulation: Formulation, known: Evidence, points: list[Score], budget: Budget
-    ) -> None:
-        self.formulation, self.known, self.points = formulation, known, points
-        self.network, self.pricer = formulation.network, Pricer(formulation, budget)
-        self.anchors: dict[Score, Relaxation] = {}
+    formulation: Formulation
+    known: Evidence
+    points: list[Score]
+    least_downgrading: int
+    """Of the known plans, if it falls to this worker to rule out less; else 0."""
+    budget: Budget
 
     def run(self, most_duties: int) -> Evidence:
-        with suppress(OutOfBudgetError):
-            self._raise_bounds()
-        return self._evidence(most_duties)
+        found = self._bound_downgrading()
+        if not self.points:
+            return found
+        # Without a deadline, a proof would only repeat the one that each epsilon has had already.
+        provable = self.budget.timed and self.formulation.network.size <= proving.MOST_VISITS
+        share = self.budget.share(SHARE_BEFORE_PROOFS if provable else 1)
+        stretch = Stretch(self.formulation, self.known, self.points, share)
+        stretch.raise_bounds()
+        found |= stretch.evidence(most_duties)
+        if provable:
+            found |= self._prove(self.known | found)
+            stretch.pricer.budget = self.budget
+            stretch.points = _unproven(self.known | found, self.points)
+            if stretch.points:
+                stretch.raise_bounds()
+                found |= stretch.evidence(0)
+        return found
 
-    def _raise_bounds(self) -> None:
-        done: set[Score] = set()
-        rounds = dict.fromkeys(self.points, 0)
-        while waiting := [p for p in self.points if p not in done and self._least(p) < p.cost]:
-            point = self._next(waiting, rounds)
-            rounds[point] += 1
-            if point not in self.anchors:
-                self.anchors[point] = self._relaxation_at(point)
-            relaxation = self.anchors[point]
-            tolerance = max(FINE, min(ROUGH, 0.02 * (1 - self._least(point) / point.cost)))
-            converged = relaxation.converge(self.pricer, point.cost, tolerance)
-            if not (converged and relaxation.strengthen()):
-                done.add(point)
+    def _bound_downgrading(self) -> Evidence:
+        formulation, network = self.formulation, self.formulation.network
+        lowest, highest = self.known.downgrading_bound(), self.least_downgrading - 1
+        if lowest > highest:
+            return Evidence()
+        tours = known_tours(network, Evidence(non_dominated(self.known.solutions)[::-1]))
+        share = self.budget.share(DOWNGRADING_SHARE if self.points else 1)
+        return downgrading_bound(network, formulation.missed, tours, lowest, highest, share)
 
-    def _next(self, waiting, rounds) -> Score:
-        if not self.anchors:
-            return waiting[len(waiting) // 2]
-        return max(waiting, key=lambda p: (1 - self._least(p) / p.cost) / (1 + 0.1 * rounds[p]))
-
-    def _relaxation_at(self, point: Score) -> Relaxation:
-        nearby = sorted(
-            self.known.solutions, key=lambda s: abs(s.score.downgrading - point.downgrading)
-        )
-        if self.anchors:
-            donor = max(self.anchors.values(), key=lambda r: r.least_cost(point.downgrading))
-            return donor.moved_to(
-                point.downgrading, known_tours(self.network, Evidence(tuple(nearby[:3])))
+    def _prove(self, known: Evidence) -> Evidence:
+        """Try each point in turn, the narrowest gap first, so that it leaves time to the rest."""
+        network, found = self.formulation.network, Evidence()
+        points = _unproven(known, self.points)
+        points.sort(key=lambda point: point.cost - known.lower_bound(point.downgrading))
+        for done, point in enumerate(points):
+            deadline = self.budget.share(1 / (len(points) - done)).deadline
+            proof, plans = proving.prove(
+                network.day, network.rules, known, point.downgrading, deadline
             )
-        tours = known_tours(self.network, Evidence(tuple(nearby), columns=self.known.columns))
-        start = first_prices(self.formulation, point.cost)
-        return Relaxation(self.formulation, point.downgrading, start, tours)
+            duties = tuple(duty for plan in plans for duty in duties_of(plan))
+            found |= Evidence(bounds=proof.bounds, duties=duties)
+        return found
 
-    def _least(self, point: Score) -> int:
-        return max((r.least_cost(point.downgrading) for r in self.anchors.values()), default=0)
 
-    def _evidence(self, most_duties: int) -> Evidence:
-        missed, relaxations = self.formulation.missed, self.anchors.values()
-        bounds = [Bound(missed, point.downgrading, self._least(point)) for point in self.points]
-        bounds += [line for relaxation in relaxations for line in relaxation.line()]
-        each = most_duties // max(1, len(relaxations))
-        tours = list(dict.fromkeys(tour for r in relaxations for tour in r.best_tours()[:each]))
-        return Evidence(bounds=tuple(bounds), duties=as_duties(self.network, tours))
+def _unproven(known: Evidence, points: list[Score]) -> list[Score]:
+    return [point for point in points if known.lower_bound(point.downgrading) < point.cost]

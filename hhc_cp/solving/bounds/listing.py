@@ -1,7 +1,7 @@
 """Lists every tour that a plan of a given cost could use.
 
 A plan costs at least the certificate's value plus the reduced cost of any one of its tours, so only
-tours whose reduced cost fits in the gap matter. Of those that make the same visits, the cheapest does.
+tours whose reduced cost fits in the gap matter; of those with the same visits, the cheapest.
 """
 
 from typing import NamedTuple

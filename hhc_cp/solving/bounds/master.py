@@ -12,9 +12,10 @@ from hhc_cp.solving.bounds.cuts import MOST_PRICED, Cut
 from hhc_cp.solving.bounds.formulation import Formulation, Tally
 from hhc_cp.solving.bounds.network import Flags, Floats, Tour
 
-SOLVER = "GLOP"
+PARAMETERS = "use_preprocessing: false use_scaling: false"
+"""Either would lose the warm start."""
 ZERO = 1e-7
-STEPS_PER_PIVOT_AND_ROW = 40
+STEPS_PER_PIVOT_AND_ROW = 80
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class Master:
         self.formulation, self.cuts = formulation, cuts
         self.tours: dict[Tour, None] = {}
         self.lower, self.upper = formulation.limits(len(cuts))
-        self._solver = solver = pywraplp.Solver.CreateSolver(SOLVER)
+        self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
+        solver.SetSolverSpecificParametersAsString(PARAMETERS)
         self._objective = solver.Objective()
         self._rows = [solver.Constraint(*pair) for pair in zip(self.lower, self.upper, strict=True)]
         self._short = [self._add_variable({row: 1}) for row in range(formulation.size)]
@@ -48,9 +50,6 @@ class Master:
         for tally in tallies:
             self._add_variable(tally.entries, tally.most).SetLb(tally.least)
         self._first_tour = solver.NumVariables()
-        self._parameters = p = pywraplp.MPSolverParameters()
-        p.SetIntegerParam(p.PRESOLVE, p.PRESOLVE_OFF)
-        p.SetIntegerParam(p.LP_ALGORITHM, p.PRIMAL)
 
     def add(self, tours: Iterable[Tour]) -> int:
         """Returns how many were new."""
@@ -76,7 +75,7 @@ class Master:
         budget.spend()
         if budget.timed:
             self._solver.SetTimeLimit(int(1000 * min(budget.seconds_left(), 3600)) + 2)
-        status = self._solver.Solve(self._parameters)
+        status = self._solver.Solve()
         budget.spend(STEPS_PER_PIVOT_AND_ROW * (self._solver.iterations() + 50) * len(self._rows))
         if status != pywraplp.Solver.OPTIMAL:
             return None

@@ -1,8 +1,10 @@
 """A day as a graph in which every valid route is a path that costs no more than the route does."""
 
 from collections import defaultdict
+from copy import copy
 from dataclasses import dataclass, replace
 from math import gcd
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,6 +84,15 @@ class Network:
         dearest = np.max([self.cost.max(axis=0, initial=0), *prices], axis=0)
         self.ceiling = 3 * int(dearest @ self.demand)
         """No set of paths costs more: a stop pays a way in, a surcharge and perhaps a way home."""
+
+    def free_of_cost(self) -> Self:
+        """The same paths at no cost, so that any positive bound proves that no plan exists."""
+        free, zero = copy(self), np.zeros(self.size, np.int64)
+        free.cost, free.unit, free.ceiling = np.zeros_like(self.cost), 1, 0
+        free.crews = [
+            replace(c, surcharge=zero, first_cost=zero, last_cost=zero) for c in self.crews
+        ]
+        return free
 
     def cost_of(self, tour: Tour) -> int:
         crew, stops = self.crews[tour[0]], np.array(tour[1])

@@ -32,6 +32,8 @@ POOL = 600_000
 SHELVES = 1_000_000
 TOURS_PER_ROUND = 160
 TOLERANCE = 1e-6
+STEPS_PER_CALL = 10_000
+PATIENCE = 5
 
 
 class Effort(IntEnum):
@@ -75,9 +77,16 @@ class Pricer:
         self._mirrored = self._cost.T.copy(), network.lag.T.copy()
         wait = np.maximum(network.earliest - network.latest[:, None] - network.lag, 0)
         self._idle = wait / max(1, network.lag.sum() / max(1, network.lag.size))
+        self._exact_due = 0.0
+
+    @property
+    def overdue(self) -> bool:
+        """Whether so much has been done since the last exact pricing that it is worth securing."""
+        return self.budget.spent >= self._exact_due
 
     def price(self, prices: Prices, effort: Effort) -> Priced:
         graphs, crews = self.graphs(prices), len(self.network.crews)
+        began = self.budget.spent
         tours, least, exact = [], np.zeros(crews), effort == Effort.EXACT
         for crew in range(crews):
             worth = prices.duals[self.formulation.crew_row(crew)]
@@ -88,6 +97,8 @@ class Pricer:
                 if finds.cost[at] < worth - TOLERANCE:
                     head = path(self.ahead, finds.head[at])[::-1]
                     tours.append((crew, head + path(self.behind, finds.tail[at])))
+        if effort == Effort.EXACT:
+            self._exact_due = self.budget.spent + PATIENCE * (self.budget.spent - began)
         return Priced(tours, least, exact)
 
     def graphs(self, prices: Prices) -> tuple[Graph, Graph]:
@@ -153,6 +164,7 @@ class Pricer:
         scope = Scope(self.opens, turn, WIDTH[effort], effort == Effort.QUICK)
         while steps := sweep(graphs[0], terms[0], scope, self.ahead, self.behind, finds):
             self.budget.spend(steps)
+        self.budget.spend(STEPS_PER_CALL)
         # Labels multiply along a path, so the work is least when the two sweeps share it evenly.
         ahead, behind = self.ahead.state[COUNT], self.behind.state[COUNT]
         room = turn - self.opens if ahead > behind else self.closes - turn

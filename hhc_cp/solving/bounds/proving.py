@@ -3,11 +3,13 @@
 from contextlib import suppress
 
 from hhc_cp.domain import Day, Plan, Rules
+from hhc_cp.solving.bounds.box import first_prices
 from hhc_cp.solving.bounds.budget import Budget, OutOfBudgetError
+from hhc_cp.solving.bounds.downgrading import downgrading_bound
 from hhc_cp.solving.bounds.formulation import Formulation, missed_by
 from hhc_cp.solving.bounds.network import Network
 from hhc_cp.solving.bounds.pricing import Pricer
-from hhc_cp.solving.bounds.relaxation import Relaxation, first_prices
+from hhc_cp.solving.bounds.relaxation import Relaxation
 from hhc_cp.solving.bounds.schedules import as_columns, known_tours
 from hhc_cp.solving.bounds.tree import Tree
 from hhc_cp.solving.evidence import Bound, Evidence
@@ -27,11 +29,16 @@ def prove(
     if missed is None or len(day.visits) > MOST_VISITS:
         return Evidence(), []
     best = solution.score if (solution := known.best(epsilon)) else None
-    network = Network(day, rules)
+    network, budget = Network(day, rules), Budget(deadline)
+    tours = known_tours(network, known)
+    if best is None:
+        ruled_out = downgrading_bound(network, missed, tours, epsilon, epsilon, budget.share(0.3))
+        if ruled_out.bounds:
+            return ruled_out, []
     formulation = Formulation(network, missed, branching=True)
     start = first_prices(formulation, best.cost if best else None)
-    root = Relaxation(formulation, epsilon, start, known_tours(network, known))
-    tree = Tree(root, Pricer(formulation, Budget(deadline)), best)
+    root = Relaxation(formulation, epsilon, start, tours)
+    tree = Tree(root, Pricer(formulation, budget), best)
     with suppress(OutOfBudgetError):
         tree.grow()
     bounds = (Bound(missed, epsilon, tree.least_cost()), *root.line())

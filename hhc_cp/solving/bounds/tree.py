@@ -65,15 +65,18 @@ class Tree:
         if not converged or self._hopeless(least):
             return False
         progress = (least - before) / max(1, min(self.upper - before, 0.1 * least))
-        if (progress < GOOD_PROGRESS or not before) and (children := node.branches()):
-            self.open |= dict.fromkeys(children, self.open.pop(node))
+        if (progress < GOOD_PROGRESS or not before) and self._branch(node):
             return True
-        return (progress > SOME_PROGRESS and node.strengthen()) or self._branch_or_deepen(node)
+        promising = progress > SOME_PROGRESS or not node.centre.cuts
+        return (promising and node.strengthen()) or self._branch(node) or self._deepen(node)
 
-    def _branch_or_deepen(self, node: Relaxation) -> bool:
+    def _branch(self, node: Relaxation) -> bool:
         if children := node.branches():
             self.open |= dict.fromkeys(children, self.open.pop(node))
-            return True
+        return bool(children)
+
+    def _deepen(self, node: Relaxation) -> bool:
+        """Search ever wider gaps. Each raises the bound, or finds a plan that narrows the rest."""
         least = node.least_cost()
         gap = max(self.network.unit, int(FIRST_SHARE * least))
         while node in self.open and self._search(node, min(self.upper, least + gap), MANY_TOURS):

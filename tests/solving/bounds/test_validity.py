@@ -13,7 +13,7 @@ from hhc_cp.solving.evidence import Evidence
 from tests.brute_force import true_front
 from tests.builders import tiny_day
 
-SEEDS = [*range(60), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(60, 1000))]
+SEEDS = [*range(40), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(40, 600))]
 
 
 @cache

@@ -1,0 +1,99 @@
+"""Bounds for neighbouring points of a front. Each epsilon solved lends its slope to the others."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from hhc_cp.domain import Score
+from hhc_cp.solving.bounds.box import first_prices
+from hhc_cp.solving.bounds.budget import Budget, OutOfBudgetError
+from hhc_cp.solving.bounds.formulation import Formulation
+from hhc_cp.solving.bounds.network import Tour
+from hhc_cp.solving.bounds.pricing import Pricer
+from hhc_cp.solving.bounds.relaxation import Relaxation
+from hhc_cp.solving.bounds.schedules import as_duties, known_tours
+from hhc_cp.solving.evidence import Bound, Evidence
+
+ROUGHEST, FINEST = 1e-3, 1e-5
+WORTHWHILE = 0.02
+"""The share of a gap that is worth converging for, and that a round of cuts should close."""
+MOST_STALLS = 3
+WEARINESS = 0.3
+"""Each round of cuts behind a point's bound makes its gap count for this much less."""
+
+
+@dataclass
+class Anchor:
+    """A point whose own epsilon is solved."""
+
+    relaxation: Relaxation
+    depth: int = 0
+    """The rounds of cuts behind it, with those that it inherited."""
+    stalls: int = 0
+
+
+class Stretch:
+    def __init__(
+        self, formulation: Formulation, known: Evidence, points: list[Score], budget: Budget
+    ) -> None:
+        self.formulation, self.known, self.points = formulation, known, points
+        self.network, self.pricer = formulation.network, Pricer(formulation, budget)
+        self.anchors: dict[Score, Anchor] = {}
+
+    def raise_bounds(self) -> None:
+        """Start in the middle, then always work where the gap is widest for the work done."""
+        with suppress(OutOfBudgetError):
+            if not self.anchors:
+                self._work_on(self.points[len(self.points) // 2])
+            while waiting := [point for point in self.points if self._can_gain(point)]:
+                self._work_on(max(waiting, key=self._urgency))
+
+    def evidence(self, most_duties: int) -> Evidence:
+        missed = self.formulation.missed
+        relaxations = [anchor.relaxation for anchor in self.anchors.values()]
+        bounds = [Bound(missed, point.downgrading, self._least(point)) for point in self.points]
+        bounds += [line for relaxation in relaxations for line in relaxation.line()]
+        each = most_duties // len(relaxations)
+        tours = dict.fromkeys(tour for r in relaxations for tour in r.best_tours()[:each])
+        return Evidence(bounds=tuple(bounds), duties=as_duties(self.network, tours))
+
+    def _work_on(self, point: Score) -> None:
+        anchor = self.anchors[point] = self._anchor_for(point)
+        relaxation, gap = anchor.relaxation, self._gap(point)
+        tolerance = max(FINEST, min(ROUGHEST, WORTHWHILE * gap))
+        converged = relaxation.converge(self.pricer, point.cost, tolerance)
+        anchor.depth += 1
+        anchor.stalls += self._gap(point) > (1 - WORTHWHILE) * gap
+        if not (converged and relaxation.strengthen()):
+            anchor.stalls = MOST_STALLS
+
+    def _anchor_for(self, point: Score) -> Anchor:
+        epsilon = point.downgrading
+        if point in self.anchors:
+            return self.anchors[point]
+        if self.anchors:
+            donor = self._strongest(point)
+            return Anchor(donor.relaxation.moved_to(epsilon, self._plan_tours(point)), donor.depth)
+        tours = self._plan_tours(point) + known_tours(self.network, self.known)
+        start = first_prices(self.formulation, point.cost)
+        return Anchor(Relaxation(self.formulation, epsilon, start, tours))
+
+    def _plan_tours(self, point: Score) -> list[Tour]:
+        own = tuple(solution for solution in self.known.solutions if solution.score == point)
+        return known_tours(self.network, Evidence(own))
+
+    def _strongest(self, point: Score) -> Anchor:
+        return max(self.anchors.values(), key=lambda a: a.relaxation.least_cost(point.downgrading))
+
+    def _least(self, point: Score) -> int:
+        return self._strongest(point).relaxation.least_cost(point.downgrading)
+
+    def _gap(self, point: Score) -> float:
+        return 1 - self._least(point) / point.cost
+
+    def _can_gain(self, point: Score) -> bool:
+        anchor = self.anchors.get(point)
+        return (anchor is None or anchor.stalls < MOST_STALLS) and self._gap(point) > 0
+
+    def _urgency(self, point: Score) -> float:
+        anchor = self.anchors.get(point) or self._strongest(point)
+        return self._gap(point) / (1 + WEARINESS * anchor.depth)
