@@ -6,6 +6,7 @@ Each time is the whole command's, from starting Python to publishing, on a fresh
 """
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
@@ -60,9 +61,10 @@ def measure(published: Path, copy: Path, run: Run, events: list[str]) -> list[ob
         f"--out={copy}",
         f"--date={date}",
     ]
-    began = time.monotonic()
+    began, used = time.monotonic(), os.times().children_user
     done = subprocess.run([*command, *events], capture_output=True, text=True)
     seconds = time.monotonic() - began
+    cpu = os.times().children_user - used
     if done.returncode not in (0, 4):
         sys.exit(done.stderr)
     repaired = read_run(copy, date)
@@ -70,7 +72,7 @@ def measure(published: Path, copy: Path, run: Run, events: list[str]) -> list[ob
     theirs = [r for r in run.chosen.plan.routes if f"--absent={r.nurse_id}" in events]
     displaced = {stop.visit_id for route in theirs for stop in route.stops}
     counts = (changes["nurse"], changes["time"], len(repaired.chosen.unserved))
-    return [f"{seconds:.1f}", len(displaced), *counts]
+    return [f"{seconds:.1f}", f"{cpu:.1f}", len(displaced), *counts]
 
 
 def main() -> None:
@@ -82,8 +84,8 @@ def main() -> None:
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
         run = publish_day(scratch / "out", args.visits, args.seed, args.plan_seconds)
-        print("| Event | Seconds | Visits displaced | Change nurse | Change time only | Unserved |")
-        print("| --- | --: | --: | --: | --: | --: |")
+        print("| Event | Wall (s) | CPU (s) | Displaced | New nurse | New time only | Unserved |")
+        print("| --- | --: | --: | --: | --: | --: | --: |")
         for number, (name, events) in enumerate(scenarios(run, scratch).items()):
             row = measure(scratch / "out", scratch / str(number), run, events)
             print("|", " | ".join(map(str, [name, *row])), "|", flush=True)
