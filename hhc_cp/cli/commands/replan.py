@@ -33,7 +33,7 @@ def replan(
     out: Annotated[
         str | None, typer.Option(help="The published folder or URL. Default: the settings'.")
     ] = None,
-    seconds: Annotated[float, typer.Option(min=0.1, help="The most time to search for.")] = 20,
+    seconds: Annotated[float, typer.Option(min=0.1, help="The most time to search for.")] = 15,
     config: options.Config = None,
 ) -> None:
     """Repair a published day after an absence, a cancellation or a new visit.
