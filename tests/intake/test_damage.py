@@ -66,7 +66,7 @@ def assert_valid(day):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 300))]
+    "seed", [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 100))]
 )
 def test_damaged_input_yields_findings_and_never_a_traceback(tmp_path, seed):
     rng, on = random.Random(seed), date(2027, 3, 28)

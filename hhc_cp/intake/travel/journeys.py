@@ -77,12 +77,12 @@ class Journeys:
     def enter(self, rows: Sequence[int], pairs: tuple[Indices, Indices], times: Cells) -> None:
         """Take rows of a long table. Two that give one journey different times are both void."""
         values = self.ticks(times)
-        for idx in np.flatnonzero(values == BAD):
+        for idx in np.flatnonzero(values == BAD).tolist():
             self.reject_cell(rows[idx], "minutes", times[idx])
         before = self.matrix[pairs]
         self.matrix[pairs] = values
         clashes = (self.matrix[pairs] != values) | ((before != UNSET) & (before != values))
-        for idx in np.flatnonzero(clashes):
+        for idx in np.flatnonzero(clashes).tolist():
             origin, destination = pairs[0][idx], pairs[1][idx]
             self.matrix[origin, destination] = BAD
             message = (
