@@ -6,6 +6,7 @@ within the memory between them. That weakens it a little, and keeps pricing quic
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -95,5 +96,6 @@ def _memory(
     for _, stops in support:
         places = [place for place, visit in enumerate(stops) if visit in triple]
         if len(places) > 1:
-            memory.update(min(map(lambda a, b: stops[a:b], places, places[1:]), key=len))
+            first, second = min(pairwise(places), key=lambda pair: pair[1] - pair[0])
+            memory.update(stops[first:second])
     return frozenset(memory)

@@ -40,6 +40,7 @@ class Formulation:
             self._add_row(len(crew.nurses) if must_work else -inf, len(crew.nurses))
         untracked = sum(self._untracked(crew) for crew in network.crews if crew.shift == 0)
         self.weight_held = (day.total_weight - untracked) // self.step
+        self.tracks_all_skills = not untracked
         self.epsilon_row = self._add_row(self.weight_held, inf)
         self._add_unserved()
         self._skill_rows: dict[tuple[str, str], int] = {}

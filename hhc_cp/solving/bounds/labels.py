@@ -5,14 +5,17 @@ among that stop's neighbours. The backward sweep is the forward one on the mirro
 time is negated. Kernels return after `SLICE` steps, so that the caller can look at the clock.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 from numpy.typing import NDArray
 
 from hhc_cp.solving.bounds.network import Flags, Floats, Ints
 from hhc_cp.solving.jit import inner_kernel, kernel
+
+trailing_zeros: Callable[..., int] = numbers.trailing_zeros
 
 CUT_WORDS = 3
 BUCKETS = 256

@@ -56,7 +56,8 @@ def tours_within(
     onward, back = pricer.graphs(prices)
     sets = _sets(pricer.network.key, min(POOL, LABELS_PER_TOUR * most))
     scope = Scope(pricer.opens, pricer.closes, NONE, False)
-    ahead, behind, tours = pricer.ahead, pricer.behind, []
+    ahead, behind = pricer.ahead, pricer.behind
+    tours: list[Tour] = []
     for crew in range(len(pricer.network.crews)):
         terms, mirrored = pricer.terms(crew, prices)
         limit = gap + prices.duals[formulation.crew_row(crew)]

@@ -103,7 +103,9 @@ class Network:
         return times + -times % self.grain
 
     def _lateness(self, arrival: Ints) -> Ints:
-        return self.rules.late_price * np.maximum(np.maximum(arrival, self.earliest) - self._due, 0)
+        """A visit's lateness is paid once, so its nurses share the price."""
+        late = np.maximum(np.maximum(arrival, self.earliest) - self._due, 0)
+        return self.rules.late_price * late // self.demand
 
     def _windows(self) -> tuple[Ints, Ints]:
         windows = _ints([_window(visit, self.rules) for visit in self.day.visits]).reshape(-1, 2)

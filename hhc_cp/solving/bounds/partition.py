@@ -55,8 +55,8 @@ def _add_rows(
     taken: list[cp_model.IntVar],
     downgrading: cp_model.IntVar,
 ) -> None:
-    formulation, prices = relaxation.formulation, relaxation.centre
-    cuts = [prices.cuts[idx] for idx in np.flatnonzero(prices.duals[formulation.size :])]
+    formulation = relaxation.formulation
+    cuts, _ = relaxation.centre.binding()
     sums = []
     for line in formulation.entries(tours, cuts).T:
         present = np.flatnonzero(line)

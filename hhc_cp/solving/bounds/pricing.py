@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import compress
 
 import numpy as np
 
 from hhc_cp.domain.units import COST_MINUTE
-from hhc_cp.solving.bounds import cuts
 from hhc_cp.solving.bounds.budget import Budget
+from hhc_cp.solving.bounds.cuts import Cut, as_bits
 from hhc_cp.solving.bounds.formulation import Formulation
 from hhc_cp.solving.bounds.labels import (
     BUCKET,
@@ -50,8 +51,13 @@ class Prices:
     """Duals in minutes, one for each row of the formulation and then one for each cut."""
 
     duals: Floats
-    cuts: Sequence[cuts.Cut]
+    cuts: Sequence[Cut]
     neighbours: Neighbours
+
+    def binding(self) -> tuple[list[Cut], Floats]:
+        """The cuts that have a price, and their duals."""
+        duals = self.duals[len(self.duals) - len(self.cuts) :]
+        return list(compress(self.cuts, duals != 0)), duals[duals != 0]
 
 
 @dataclass(frozen=True)
@@ -104,11 +110,10 @@ class Pricer:
     def graphs(self, prices: Prices) -> tuple[Graph, Graph]:
         """The graph and its mirror image."""
         network, near = self.network, prices.neighbours
-        cut_duals = prices.duals[self.formulation.size :]
-        binding = np.flatnonzero(cut_duals)
+        binding, cut_duals = prices.binding()
         cut_price = np.zeros((CUT_WORDS, 64))
-        cut_price.flat[: len(binding)] = -cut_duals[binding]
-        cut_bits = cuts.as_bits([prices.cuts[idx] for idx in binding], network.size)
+        cut_price.flat[: len(binding)] = -cut_duals
+        cut_bits = as_bits(binding, network.size)
         gain = prices.duals[: network.size]
         # Waiting is time in which other visits could have been made.
         appeal = self._cost + 0.5 * np.abs(gain).sum() / max(1, network.size) * self._idle

@@ -99,8 +99,7 @@ class Relaxation:
             return False
         support, centre, size = self.optimum.support, self.centre, self.formulation.size
         wider = centre.neighbours.forbidding(list(support))
-        binding = np.flatnonzero(centre.duals[size:])
-        kept = [centre.cuts[idx] for idx in binding]
+        kept, kept_duals = centre.binding()
         cyclic = sum(x for (_, stops), x in support.items() if len({*stops}) < len(stops))
         new = []
         if wider is None or cyclic < MOSTLY_CYCLES * sum(support.values()):
@@ -108,7 +107,7 @@ class Relaxation:
             new = new[: cuts.MOST_PRICED + cuts.PER_ROUND // 4 - len(kept)]
         if wider is None and not new:
             return False
-        duals = np.concatenate([centre.duals[:size], centre.duals[size:][binding], [0] * len(new)])
+        duals = np.concatenate([centre.duals[:size], kept_duals, [0] * len(new)])
         self.centre = Prices(duals, kept + new, wider or centre.neighbours)
         self._tours = [tour for tour in self.best_tours() if self.centre.neighbours.allows(tour)]
         self._master = self.optimum = None

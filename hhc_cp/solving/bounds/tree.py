@@ -113,5 +113,5 @@ class Tree:
             return
         if (plan := as_plan(self.network, choice.tours)) is not None:
             self.plans.append(plan)
-            if on_time(self.network, plan):
+            if on_time(self.network, plan) and self.pricer.formulation.tracks_all_skills:
                 self.attained = outcome

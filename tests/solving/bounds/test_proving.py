@@ -11,7 +11,7 @@ from hhc_cp.intake import read_day
 from hhc_cp.settings import Settings
 from hhc_cp.solving.bounds import bound_front, cuts, pricing, prove, tree
 from hhc_cp.solving.evidence import Evidence
-from tests.builders import DATE, day, nurse, plan, route, shift, visit
+from tests.builders import DATE, day, nurse, shift, visit
 
 STRICT = Rules(allow_unserved=False)
 MINUTE = 100_000
@@ -86,6 +86,12 @@ def test_a_tie_that_only_a_relaxed_rule_forbids_is_not_called_optimal():
     assert (found.bounds[0].cost, plans) == (50 * MINUTE - 1, [])
 
 
+def test_the_lateness_of_a_two_nurse_visit_is_paid_once():
+    late = day([nurse("Ann"), nurse("Bea")], [visit("V1", window=(0, 4), nurses_needed=2)])
+    found, _ = prove(late, Rules(max_late=None), knowing((0, 46)), 0, math.inf)
+    assert found.bounds[0].cost == 46 * MINUTE
+
+
 def test_visits_of_no_length_at_one_place_do_not_trap_pricing():
     visits = [visit(f"V{number}", duration=0, at="flat") for number in range(11)]
     assert outcome(day([nurse("Ann")], visits), STRICT, 0) == (20, 20, 0)
@@ -99,12 +105,13 @@ def test_a_visit_that_is_in_time_only_by_way_of_another_is_served():
 
 def test_a_nurse_with_more_skills_than_bits_is_bounded_validly():
     weights = {f"S{number}": 1 for number in range(70)}
-    visits = [visit(id, id, (20 * k + 10, 20 * k + 10)) for k, id in enumerate(weights)]
-    expert = day([nurse("Ann", weights)], visits, weights=weights)
-    only = plan(route("Ann", *((id, 20 * k + 10) for k, id in enumerate(weights))))
-    known = Evidence((Solution(only, check(expert, STRICT, only).score),))
-    known |= bound_front(expert, STRICT, known, math.inf, 1)
-    assert (known.lower_bound(0), known.downgrading_bound()) == (710 * MINUTE, 0)
+    visits = [visit(id, id, (10, 10)) for id in weights]
+    # She has time for one visit only. The nearest is for a skill that has no bit.
+    expert = day([nurse("Ann", weights)], visits, {("depot", "S9"): 1}, weights=weights)
+    known = knowing((69, 20), missed=(69,))
+    known |= bound_front(expert, Rules(), known, math.inf, 1)
+    assert known.lower_bound(6900) == 11 * MINUTE
+    assert known.downgrading_bound() <= 6900
 
 
 def test_a_day_without_visits_costs_nothing_and_uses_no_skill():

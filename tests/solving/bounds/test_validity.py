@@ -2,13 +2,14 @@
 
 import math
 import random
+from dataclasses import replace
 from functools import cache
 
 import pytest
 
 from hhc_cp.checker import check
 from hhc_cp.domain import Plan, Score, Solution
-from hhc_cp.solving.bounds import bound_front, budget, prove
+from hhc_cp.solving.bounds import bound_front, budget, cuts, prove, tree
 from hhc_cp.solving.evidence import Evidence
 from tests.brute_force import true_front
 from tests.builders import tiny_day
@@ -76,6 +77,19 @@ def test_a_day_with_no_relaxed_rule_is_solved_outright(seed):
         truth = optimum(front, epsilon)
         assert found.bounds[0].cost == (truth and truth.cost)
         assert min(scores_of(day, rules, plans), default=None) == truth
+
+
+@pytest.mark.parametrize("seed", [*SEEDS[:8], *SEEDS[40:140]])
+def test_cuts_and_branches_reach_the_optimum_that_listing_alone_does(seed, monkeypatch):
+    """Days too large for brute force, on which the LP is fractional."""
+    day, rules = tiny_day(seed, extras=False, visits=10)
+    known = knowing([Score((seed % 3,), 10**9, 0, 0)])
+    rules, epsilon = replace(rules, allow_unserved=True), 350 + 100 * (seed % 4)
+    monkeypatch.setattr(tree, "FEW_TOURS", 10_000)
+    listed, _ = prove(day, rules, known, epsilon, math.inf)
+    monkeypatch.setattr(tree, "FEW_TOURS", 1)
+    monkeypatch.setattr(cuts, "FULL_MEMORY_UP_TO", 0)
+    assert prove(day, rules, known, epsilon, math.inf)[0].bounds[0] == listed.bounds[0]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
