@@ -85,9 +85,9 @@ class SolveSettings(Section):
     def cores(self) -> int:
         return self.workers or _local_cores()
 
-    def threads(self, tasks: int = 1) -> int:
-        """The threads of one task on this machine, while `tasks` of them run at once."""
-        return max(1, min(self.cores // tasks, _local_cores()))
+    def task_threads(self, tasks: int) -> int:
+        """The threads of one task here while `tasks` run at once; one if results must repeat."""
+        return 1 if self.iterations else max(1, min(self.cores // tasks, _local_cores()))
 
 
 def _local_cores() -> int:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 PROOF_ROUNDS = 100_000
@@ -30,7 +30,13 @@ class Budget:
         """A part of what is left, starting now."""
         if self.rounds is not None:
             return Budget(self.seconds, math.ceil(self.rounds * fraction))
-        return Budget(self.left * fraction)
+        return Budget(self.left * fraction, enough=self.enough)
+
+    def rest(self, fraction: float) -> "Budget":
+        """What is left, but no more than `fraction` of the time spent so far, or of the rounds."""
+        if self.rounds is not None:
+            return self.share(fraction)
+        return Budget(min(self.left, 2 * fraction * (time.monotonic() - self.began)))
 
     def at_most(self, rounds: int) -> "Budget":
         if self.rounds is not None:
@@ -41,6 +47,14 @@ class Budget:
         """A small count of rounds should shorten the search, not forbid a quick proof."""
         return self if self.rounds is None else replace(self, rounds=max(self.rounds, PROOF_ROUNDS))
 
+    def waves(self, items: Sequence[int], size: int) -> Iterator[tuple[Sequence[int], "Budget"]]:
+        """Batches of `size` to run at once, each with an even part of what is left, if any is."""
+        count = math.ceil(len(items) / size)
+        for done in range(count):
+            if self.left:
+                batch = items[done * size : (done + 1) * size]
+                yield batch, self.share(1 / (count - done * (self.rounds is None)))
+
     def split(self, rounds: int) -> Iterator["Budget"]:
         """Consecutive parts of about `rounds` each, the last taking what remains."""
         if self.rounds is not None:
@@ -49,7 +63,7 @@ class Budget:
             return
         last = 0.0
         while (left := self.left) > 1.5 * last:
-            yield self.at_most(rounds)
+            yield self.share(1).at_most(rounds)
             last = left - self.left
         if left > 0:
-            yield self
+            yield self.share(1)

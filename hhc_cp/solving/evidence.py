@@ -1,12 +1,13 @@
 """What solves learn and pass on to each other: plans, bounds and routes."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 from math import ceil
 from operator import or_
 
-from hhc_cp.domain import Route, Solution, Status
+from hhc_cp.domain import Plan, Route, Solution, Status
 
 Duty = tuple[Route, ...]
 """One nurse's whole day, valid by itself: the routes of the shifts in which she works."""
@@ -104,6 +105,13 @@ class Evidence:
         # Serving more could lower downgrading, so a proof needs the service to be proven too.
         proven = self.impossible or (self.serves_most and self.settles(epsilon))
         return "infeasible" if proven else "unknown"
+
+
+def duties_of(plan: Plan) -> tuple[Duty, ...]:
+    routes: dict[str, Duty] = defaultdict(tuple)
+    for route in sorted(plan.routes, key=lambda route: route.shift):
+        routes[route.nurse_id] += (route,)
+    return tuple(routes.values())
 
 
 def union(parts: Iterable[Evidence]) -> Evidence:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,17 +36,32 @@ def inline_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """An inlined kernel that only other kernels can call, which halves its time to compile."""
-    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+    return _compile_inner(function, forceinline=True)
 
 
 def outlined_kernel(function: Function) -> Function:
     """An `inner_kernel` that is too large to copy into each of its callers."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    return _compile_inner(function)
 
 
 def allocating_kernel(function: Function) -> Function:
     """Compile a function that makes arrays of its own."""
     return _compile(function)
+
+
+def _compile_inner(function: Function, **options: Any) -> Function:
+    """Numba would compile a copy for each mix of integer widths and constants that it is given."""
+    dispatcher: Any = numba.njit(**_INNER, **options)(function)
+    resolve = dispatcher.get_call_template
+
+    def resolve_widened(args: Any, keywords: Any) -> Any:
+        plain = (types.unliteral(arg) for arg in args)
+        return resolve(
+            [types.int64 if isinstance(t, types.Integer) else t for t in plain], keywords
+        )
+
+    dispatcher.get_call_template = resolve_widened
+    return cast(Function, dispatcher)
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -1,5 +1,8 @@
 """What the rules make of one visit or route. The engines start from these."""
 
+from collections import defaultdict
+from dataclasses import replace
+
 from hhc_cp.domain import Day, Nurse, Route, Rules, Visit
 from hhc_cp.domain.units import HORIZON, MINUTE
 
@@ -34,6 +37,19 @@ def may_serve(nurse: Nurse, visit: Visit) -> bool:
 
 def is_stranger(nurse: Nurse, visit: Visit) -> bool:
     return bool(visit.preferred_nurses) and nurse.id not in visit.preferred_nurses
+
+
+def nurse_kinds(day: Day) -> list[list[Nurse]]:
+    """Groups of interchangeable nurses. A nurse whom some visit names is one of a kind."""
+    named = {
+        nurse_id
+        for visit in day.visits
+        for nurse_id in (*visit.pinned_nurses, *visit.preferred_nurses, *visit.excluded_nurses)
+    }
+    kinds = defaultdict(list)
+    for nurse in day.nurses:
+        kinds[nurse if nurse.id in named else replace(nurse, id="")].append(nurse)
+    return list(kinds.values())
 
 
 def stops_before_rest(day: Day, route: Route) -> int:

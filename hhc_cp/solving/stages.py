@@ -1,17 +1,19 @@
 """The three stages of a night's solving, and how they share its time."""
 
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import ceil
 from time import monotonic
 
 from hhc_cp.domain import Day, Front, Plan, Rules, Solution, Status
 from hhc_cp.settings.planning import SolveSettings
+from hhc_cp.solving import bounds
 from hhc_cp.solving.assembly import assemble_front
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import Bound, Evidence, union
 from hhc_cp.solving.grid import counting_bound, lay_grid, listed_epsilons
+from hhc_cp.solving.merging import Merger
+from hhc_cp.solving.parallel import in_parallel
 from hhc_cp.solving.solver import Solver
 from hhc_cp.solving.warmup import warm_up
 
@@ -20,6 +22,8 @@ SERVING_SHARE = 0.25
 """The most that goes on serving more visits, when the first plan leaves some out."""
 ENDS_SHARE = 0.2
 MERGE_SHARE = 0.08
+FULL_GRID = 6
+"""A shorter grid has less to recombine and to bound, and gives that time to its solves."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ def find_ends(day: Day, rules: Rules, solve: SolveSettings) -> Ends:
     first = Solver(day, rules, Evidence(), solve.seed)
     # With no plan there is nothing to trade off, so the search for one may take all the time.
     serving = SERVING_SHARE if rules.allow_unserved else 1
-    first.serve_most(None, unlimited, whole.share(FIRST_PLAN_SHARE), whole.share(serving))
+    first.serve_most(unlimited, whole.share(FIRST_PLAN_SHARE), whole.share(serving))
     known = first.known
     if known.missed is None:
         return Ends((), known, monotonic() - whole.began)
@@ -64,8 +68,8 @@ def find_ends(day: Day, rules: Rules, solve: SolveSettings) -> Ends:
     wanted = ["cost", "downgrading"] if unlimited else []
     if listed := listed_epsilons(solve):
         wanted = [] if known.best(listed[-1]) else ["downgrading"]
-    period = whole.share(ENDS_SHARE / max(1, ceil(len(wanted) / solve.cores)))
-    known = union([known, *_in_parallel(find_end, wanted, solve.cores)])
+    period = whole.share(ENDS_SHARE / max(1, ceil(len(wanted) / solve.task_threads(1))))
+    known = union([known, *in_parallel(find_end, wanted, solve.task_threads(1))])
     most, least = (known.solutions[end].score.downgrading for end in (0, -1))
     return Ends(lay_grid(day, solve, least, most), known, monotonic() - whole.began)
 
@@ -74,7 +78,7 @@ def solve_epsilon(day: Day, rules: Rules, solve: SolveSettings, ends: Ends, epsi
     """Solve one epsilon in its share of the time, given that `solve.cores` run at once."""
     warm_up()
     waves = ceil(len(ends.grid) / solve.cores)
-    seconds = (solve.seconds - ends.seconds) * (1 - MERGE_SHARE - solve.bound_share) / waves
+    seconds = (solve.seconds - ends.seconds) * (1 - sum(_merge_shares(day, solve, ends))) / waves
     budget = Budget(seconds, solve.iterations)
 
     def attempt(number: int) -> Evidence:
@@ -83,8 +87,8 @@ def solve_epsilon(day: Day, rules: Rules, solve: SolveSettings, ends: Ends, epsi
         solver.least_cost(epsilon, budget)
         return solver.known
 
-    threads = 1 if solve.iterations else solve.threads(len(ends.grid))
-    known = union(_in_parallel(attempt, range(threads), threads))
+    threads = solve.task_threads(len(ends.grid))
+    known = union(in_parallel(attempt, range(threads), threads))
     return Solved(epsilon, known.status(epsilon), monotonic() - budget.began, known)
 
 
@@ -92,16 +96,29 @@ def merge(
     day: Day, rules: Rules, solve: SolveSettings, ends: Ends, solved: Sequence[Solved]
 ) -> Front:
     """Pool what the solves found into one front. An epsilon absent from `solved` has failed."""
+    warm_up()
+    recombining, bounding = _merge_shares(day, solve, ends)
+    budget = Budget(solve.seconds - ends.seconds, solve.iterations).share(recombining + bounding)
     solved = sorted(solved, key=lambda result: result.epsilon)
     known = union([ends.evidence, *(result.evidence for result in solved)])
+    only_grid = bool(solve.epsilons)
+    merger = Merger(day, rules, known, ends.grid, only_grid, solve.task_threads(1))
+    if known.solutions:
+        if known.missed != ends.evidence.missed:
+            merger.regrow(budget.share(0.6))
+        # The bounds' routes join the pool, so some of the recombining comes after them.
+        merger.recombine(budget.share(0.6 * recombining / (recombining + bounding)))
+        if bounding:
+            merger.bound(budget.share(bounding / (bounding + 0.4 * recombining)))
+        merger.recombine(budget.share(0.9))
     seconds = {result.epsilon: result.seconds for result in solved}
-    return assemble_front(known, ends.grid, seconds, only_grid=bool(solve.epsilons))
+    return assemble_front(merger.known, ends.grid, seconds, only_grid)
 
 
 def solve_front(day: Day, rules: Rules, solve: SolveSettings) -> Front:
     """All three stages, in memory."""
     ends = find_ends(day, rules, solve)
-    solved = _in_parallel(
+    solved = in_parallel(
         lambda e: solve_epsilon(day, rules, solve, ends, e), ends.grid, solve.cores
     )
     return merge(day, rules, solve, ends, solved)
@@ -120,14 +137,15 @@ def cheapest(
     """One plan on one core. `start` is a hint, and may break rules."""
     warm_up()
     epsilon = day.total_weight if epsilon is None else epsilon
-    budget, solver = Budget(seconds, iterations), Solver(day, rules, Evidence(), seed)
-    solver.serve_most(start, epsilon, budget.share(0.1), budget.share(0.5))
+    budget, solver = Budget(seconds, iterations), Solver(day, rules, Evidence(), seed, start)
+    solver.serve_most(epsilon, budget.share(0.1), budget.share(0.5))
     if solver.known.solutions:
         solver.least_cost(epsilon, budget)
     return solver.known.best(epsilon)
 
 
-def _in_parallel(work: Callable, items: Iterable, threads: int) -> list:
-    """Threads suffice, since the kernels and CP-SAT both release the interpreter's lock."""
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, items))
+def _merge_shares(day: Day, solve: SolveSettings, ends: Ends) -> tuple[float, float]:
+    """The shares of the time after the ends that go on recombining and on bounds."""
+    part = min(1, max(1, len(ends.grid)) / FULL_GRID)
+    too_large = len(day.visits) > bounds.MOST_VISITS
+    return part * MERGE_SHARE, part * solve.bound_share / (25 if too_large else 1)

@@ -1,11 +1,13 @@
 """Compiling the kernels, or loading them from the cache, before any clock starts."""
 
+import math
 from datetime import date
 from functools import cache
 
 import numpy as np
 
 from hhc_cp.domain import Day, Location, Nurse, Rules, Service, Travel, Visit
+from hhc_cp.solving.bounds import prove
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.search import Search
 
@@ -17,8 +19,5 @@ def warm_up() -> None:
     visits = tuple(Visit(key, key, key, "home", 0, 9000, 1000) for key in "AB")
     services = tuple(Service(key, 1) for key in "AB")
     day = Day(date.min, "UTC", services, (Nurse("N", frozenset("A")),), visits, travel)
-    Search(day, Rules()).run(None, 0, Budget(0, rounds=1))
-
-
-if __name__ == "__main__":
-    warm_up()
+    known = Search(day, Rules()).run(None, 0, Budget(0, rounds=1))
+    prove(day, Rules(), known, day.total_weight, math.inf)

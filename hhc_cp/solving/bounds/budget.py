@@ -8,6 +8,8 @@ STEPS_PER_SECOND = 1e8
 """A step is about one comparison of two labels; this is a nominal rate, never a measured one."""
 
 UNTIMED_STEPS = 5 * STEPS_PER_SECOND
+STEPS_PER_ROUND = 1000
+"""About the work of one round of the search."""
 
 
 class OutOfBudgetError(Exception):
@@ -19,6 +21,10 @@ class Budget:
     deadline: float
     spent: float = 0
     """Steps so far. Decisions rest on these, so that a run without a deadline repeats exactly."""
+
+    @classmethod
+    def of_rounds(cls, rounds: int) -> "Budget":
+        return cls(math.inf, UNTIMED_STEPS - rounds * STEPS_PER_ROUND)
 
     @property
     def timed(self) -> bool:

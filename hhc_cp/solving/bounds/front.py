@@ -1,9 +1,6 @@
 """Gives every point of a front the best bound that its share of the budget allows."""
 
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from functools import reduce
-from operator import or_
+from dataclasses import dataclass, replace
 
 from hhc_cp.domain import Day, Rules, Score
 from hhc_cp.solving.bounds import proving
@@ -12,9 +9,10 @@ from hhc_cp.solving.bounds.downgrading import downgrading_bound
 from hhc_cp.solving.bounds.floor import floor_bound
 from hhc_cp.solving.bounds.formulation import Formulation, missed_by
 from hhc_cp.solving.bounds.network import Network
-from hhc_cp.solving.bounds.schedules import duties_of, known_tours
+from hhc_cp.solving.bounds.schedules import known_tours
 from hhc_cp.solving.bounds.stretch import Stretch
-from hhc_cp.solving.evidence import Evidence, non_dominated
+from hhc_cp.solving.evidence import Evidence, duties_of, non_dominated, union
+from hhc_cp.solving.parallel import in_parallel
 
 MOST_VISITS = 1000
 """Larger days get only the floor."""
@@ -25,13 +23,24 @@ WINDING_UP = 0.2
 """Seconds kept back for turning tours into duties."""
 
 
-def bound_front(day: Day, rules: Rules, known: Evidence, deadline: float, threads: int) -> Evidence:
-    """New bounds for the points of `known`, and good routes met on the way."""
+def bound_front(
+    day: Day,
+    rules: Rules,
+    known: Evidence,
+    deadline: float,
+    threads: int,
+    rounds: int | None = None,
+) -> Evidence:
+    """New bounds for the points of `known`, and good routes met on the way.
+
+    `rounds` takes the deadline's place, as the work of so many rounds of the search.
+    """
+    budget = Budget(deadline - WINDING_UP) if rounds is None else Budget.of_rounds(rounds)
     missed = missed_by(day, rules, known)
     if missed is None or not known.solutions:
         return Evidence()
     floor = Evidence(bounds=(floor_bound(day, missed),))
-    if len(day.visits) > MOST_VISITS or Budget(deadline).seconds_left() <= WINDING_UP:
+    if len(day.visits) > MOST_VISITS or budget.seconds_left() <= 0:
         return floor
     scores = [solution.score for solution in non_dominated(known.solutions)]
     points = _unproven(known, scores)
@@ -43,14 +52,12 @@ def bound_front(day: Day, rules: Rules, known: Evidence, deadline: float, thread
             known,
             points[len(points) * k // count : len(points) * (k + 1) // count],
             scores[-1].downgrading if k == count - 1 else 0,
-            Budget(deadline - WINDING_UP),
+            replace(budget),
         )
         for k in range(count)
     ]
-    with ThreadPoolExecutor(count) as pool:
-        return reduce(
-            or_, pool.map(lambda worker: worker.run(MOST_DUTIES // count), workers), floor
-        )
+    found = in_parallel(lambda worker: worker.run(MOST_DUTIES // count), workers, count)
+    return union([floor, *found])
 
 
 @dataclass(frozen=True)

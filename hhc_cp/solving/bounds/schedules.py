@@ -36,13 +36,6 @@ def as_duties(network: Network, tours: Iterable[Tour]) -> tuple[Duty, ...]:
     return tuple(duties)
 
 
-def duties_of(plan: Plan) -> tuple[Duty, ...]:
-    routes: dict[str, Duty] = defaultdict(tuple)
-    for route in sorted(plan.routes, key=lambda route: route.shift):
-        routes[route.nurse_id] += (route,)
-    return tuple(routes.values())
-
-
 def as_plan(network: Network, tours: list[Tour]) -> Plan | None:
     """The plan of a partition, if starting every visit as early as possible makes it valid."""
     free = [list(crew.nurses) for crew in network.crews]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from hhc_cp.domain import Day, Nurse, Plan, Route, Rules, Shift, Visit
 from hhc_cp.solving.limits import may_serve, start_range, start_unit, stops_before_rest
@@ -76,7 +76,7 @@ class Variables:
             for skill in sorted(nurse.skills)
         }
 
-    def start(self, visit_id: str) -> LinearExprT:
+    def start(self, visit_id: str) -> LinearExpr:
         """In ticks."""
         return self.unit * self.start_vars[visit_id]
 

@@ -14,9 +14,8 @@ from hhc_cp.solving.search.state import IDLE, State, compare, copy, cost
 from hhc_cp.solving.search.timing import retime
 
 ARCHIVE_SLOTS = 1024
-BLINK = 0.01
-PRICE_STEP = 1.0002
-"""Each round above epsilon raises the price of downgrading by this, and each within lowers it."""
+PRICE_RISE, PRICE_FALL = 1.0008, 1.0004
+"""Each round above epsilon raises the price of downgrading, and each within lowers it."""
 
 CONTROL = record(
     "epsilon",
@@ -62,15 +61,14 @@ def anneal(
     saved: State,
     absence: np.ndarray,
     rounds: int,
-    tune: np.ndarray,
 ) -> None:
     """Run some rounds at one temperature. Serving more always wins, and serving less never.
 
     Tasks that the caller has made loose are inserted first.
     """
     c = control[0]
-    if w.count[0].loose > 0:
-        recreate(p, s, w, c.epsilon, c.price, np.inf, tune[8])
+    if w.filled[0].loose > 0:
+        recreate(p, s, w, c.epsilon, c.price, np.inf)
         forget_loose(w)
     _keep(p, s, archive)
     copy(s.memory, saved.memory)
@@ -79,9 +77,9 @@ def anneal(
         if not complete:
             _note_absence(p, s, absence, c.impatience)
         limit = _objective(p, s, control, absence) - c.temperature * log(1 - uniform(w))
-        ruin(p, s, w, tune)
+        ruin(p, s, w)
         retime(p, s, w)
-        accepted = recreate(p, s, w, c.epsilon, c.price, limit if complete else np.inf, tune[8])
+        accepted = recreate(p, s, w, c.epsilon, c.price, limit if complete else np.inf)
         forget_loose(w)
         if accepted:
             _keep(p, s, archive)
@@ -92,7 +90,7 @@ def anneal(
         else:
             copy(saved.memory, s.memory)
         above = s.total[0].downgrading > c.epsilon
-        c.price *= tune[9] if above else 1 / tune[10]
+        c.price *= PRICE_RISE if above else 1 / PRICE_FALL
         c.price = min(max(c.price, c.least_price), c.most_price)
 
 

@@ -1,12 +1,14 @@
 """The one place where the domain's plans and the search's state meet."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from hhc_cp.domain import Day, Plan, Route, Rules, Score, Shift, Solution, Stop
 from hhc_cp.domain.units import HUNDRED
+from hhc_cp.solving.evidence import Duty
 from hhc_cp.solving.limits import stops_before_rest
 from hhc_cp.solving.search.editing import lay_out
 from hhc_cp.solving.search.problem import NONE, Problem, task_visits
@@ -49,17 +51,7 @@ class Boundary:
         skilless = rules.leave_skill_unused and not all(n.skills for n in self.day.nurses)
         if s.shortfall[IDLE] or skilless or not (rules.allow_unserved or served.all()):
             return None
-        following, starts = s.stop["next"].tolist(), s.stop["start"].tolist()
-        routes = []
-        for route in np.flatnonzero(s.route["size"]).tolist():
-            nodes = [tasks + route]
-            while following[nodes[-1]] < tasks:
-                nodes.append(following[nodes[-1]])
-            stops = tuple(Stop(self.visits[task].id, starts[task]) for task in nodes[1:])
-            nurse, shift = self.shifts[route]
-            break_start = self._break_start(s, nurse.shifts[shift], route, nodes)
-            routes.append(Route(nurse.id, stops, shift, break_start))
-
+        routes = tuple(self._route_of(s, nodes) for nodes in self._walk(s))
         first = np.array(list(self._first_task.values()), np.int64)
         node = self.problem.node[first]
         late = (s.stop["start"][first] - node["due"])[served[first]].clip(0).astype(np.int64)
@@ -71,7 +63,33 @@ class Boundary:
             + rules.worst_late_price * int(late.max(initial=0))
         )
         score = Score(tuple(missed.tolist()), cost, int(s.total["downgrading"][0]), travel)
-        return Solution(Plan(tuple(routes)), score)
+        return Solution(Plan(routes), score)
+
+    def note_duties(self, s: State, duties: dict[Hashable, Duty]) -> None:
+        """Add the state's duties, or move them to the end if they are there already."""
+        p, by_nurse = self.problem, defaultdict(list)
+        for nodes in self._walk(s):
+            by_nurse[self.shifts[nodes[0] - p.tasks][0].id].append(nodes)
+        starts = s.stop["start"].tolist()
+        for own in by_nurse.values():
+            key = tuple((node, p.coupled and starts[node]) for nodes in own for node in nodes)
+            duties[key] = duties.pop(key, ()) or tuple(self._route_of(s, nodes) for nodes in own)
+
+    def _walk(self, s: State) -> Iterator[list[int]]:
+        """The nodes of each route in use: its start, then its tasks."""
+        following, tasks = s.stop["next"].tolist(), self.problem.tasks
+        for route in np.flatnonzero(s.route["size"]).tolist():
+            nodes = [tasks + route]
+            while following[nodes[-1]] < tasks:
+                nodes.append(following[nodes[-1]])
+            yield nodes
+
+    def _route_of(self, s: State, nodes: list[int]) -> Route:
+        route, tasks = nodes[0] - self.problem.tasks, nodes[1:]
+        nurse, shift = self.shifts[route]
+        stops = map(Stop, (self.visits[task].id for task in tasks), s.stop["start"][tasks].tolist())
+        break_start = self._break_start(s, nurse.shifts[shift], route, nodes)
+        return Route(nurse.id, tuple(stops), shift, break_start)
 
     def _break_start(self, s: State, shift: Shift, route: int, nodes: list[int]) -> int | None:
         """As early as it can be, but before the first visit as late; None if it is not owed."""

@@ -1,46 +1,27 @@
 """The Python side of the search: cooling, the clock, and gathering what was found."""
 
 import math
-import os
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from math import gcd
 
 import numpy as np
 
 from hhc_cp.domain import Day, Plan, Rules, Solution
 from hhc_cp.solving.budget import Budget
-from hhc_cp.solving.evidence import Evidence, non_dominated
+from hhc_cp.solving.evidence import Duty, Evidence, non_dominated
 from hhc_cp.solving.search.annealing import CONTROL, Archive, anneal, new_archive
 from hhc_cp.solving.search.boundary import Boundary
 from hhc_cp.solving.search.editing import fill
-from hhc_cp.solving.search.problem import NEVER, NONE, build_problem
+from hhc_cp.solving.search.problem import NONE, build_problem
 from hhc_cp.solving.search.scratch import new_scratch
 from hhc_cp.solving.search.state import State, empty_state
 
-
-def E(name, default):
-    return float(os.environ.get("T_" + name, default))
-
-
-TUNE = np.array(
-    [
-        E("SIZE", 10),
-        E("EXCH", 0.3),
-        E("FORCE", 0.03),
-        E("XSIZE", 4),
-        E("LONG", 10),
-        E("SPLIT", 0.5),
-        E("WHOLE", 0.3),
-        E("PARTNER", 0.5),
-        E("BLINK", 0.01),
-        E("UP", 1.0002),
-        E("DOWN", 1.0002),
-    ]
-)
-HOT, COLD = E("HOT", 1.0), E("COLD", 0.02)
+HOT, COLD = 1.5, 0.04
 """Temperatures, as multiples of the typical short journey."""
-STEPS = 200
+STEPS = 400
+POOLING_FROM = 0.3
+"""How far the run must have cooled before its routes are worth pooling."""
 KEPT_PLANS = 24
 
 
@@ -53,7 +34,7 @@ class Search:
         self._boundary = Boundary(day, rules, self.problem)
         self._scratch = new_scratch(self.problem, seed)
         self._unit = gcd(*(service.weight for service in day.services)) or 1
-        self._scale = self._typical_journey()
+        self._scale = self.problem.scale
 
     def settle(self, plan: Plan) -> Solution | None:
         """A plan from anywhere, with earliest starts, topped up, and priced."""
@@ -74,17 +55,16 @@ class Search:
         control["most_price"] = 1000 * self._scale / self._unit
 
         unserved = np.flatnonzero(s.stop["route"] == NONE)
-        w.loose[: len(unserved)], w.count["loose"] = unserved, len(unserved)
-        self.samples = []
-        self.rounds = 0
+        w.loose[: len(unserved)], w.filled["loose"] = unserved, len(unserved)
+        duties: dict[Hashable, Duty] = {}
         for progress, rounds in _steps(budget):
             cooled = 1 - heat * (1 - progress)
             control["temperature"] = self._scale * HOT * (COLD / HOT) ** cooled
             control["impatience"] = self._scale / 100 if progress < 0.5 else 0
-            anneal(p, s, w, archive, control, saved, absence, rounds, TUNE)
-            self.rounds += rounds
-            self.samples.append(s.memory.copy())
-        return Evidence(self._harvest(archive, epsilon))
+            anneal(p, s, w, archive, control, saved, absence, rounds)
+            if cooled > POOLING_FROM and rounds >= p.tasks / 2:
+                self._boundary.note_duties(s, duties)
+        return Evidence(self._harvest(archive, epsilon), duties=tuple(duties.values()))
 
     def _harvest(self, archive: Archive, epsilon: int) -> tuple[Solution, ...]:
         """The archive's front: the best within epsilon, both ends, and a spread of the rest."""
@@ -112,15 +92,6 @@ class Search:
         day = self.day
         return empty_state(self.problem, len(day.services), len(day.ranks), day.total_weight)
 
-    def _typical_journey(self) -> float:
-        """The mean journey to a task's near neighbours, which sets the scale of temperatures."""
-        p = self.problem
-        place = p.node["place"]
-        journeys = p.outbound[place[: p.tasks, None], place[p.near[:, 1:21]]].ravel()
-        journeys = np.concatenate([journeys, p.node["remoteness"][: p.tasks]])
-        journeys = journeys[(journeys > 0) & (journeys < NEVER)]
-        return float(journeys.mean()) if len(journeys) else 1000.0
-
 
 def _steps(budget: Budget) -> Iterator[tuple[float, int]]:
     """How far along the run is, and how many rounds to do before looking again."""
@@ -137,5 +108,5 @@ def _steps(budget: Budget) -> Iterator[tuple[float, int]]:
         yield max((before - began) / seconds, done / enough), rounds
         done += rounds
         pace = rounds / max(time.monotonic() - before, 1e-6)
-        slice_ = min(0.1, seconds / STEPS + 0.002, left / 2)
-        rounds = max(1, int(min(4 * rounds, pace * slice_, enough / 50)))
+        slice_ = min(0.25, seconds / STEPS + 0.002, left / 2)
+        rounds = max(1, int(min(4 * rounds, pace * slice_, enough / STEPS + 100)))

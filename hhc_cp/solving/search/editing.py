@@ -36,7 +36,7 @@ def lay_out(p: Problem, s: State, w: Scratch, rows: np.ndarray, whole: bool) -> 
     retime(p, s, w)
     if whole:
         drop_orphans(p, s, w)
-    intact = w.count[0].loose == 0
+    intact = w.filled[0].loose == 0
     forget_loose(w)
     return intact
 
@@ -92,4 +92,4 @@ def _rest_places(p: Problem, s: State, route: int, task: int) -> list[int]:
 @kernel
 def _list_every_slot(p: Problem, s: State, w: Scratch, task: int) -> int:
     list_slots(p, s, w, task, 0.0, -1.0, False)
-    return w.count[0].slots
+    return w.filled[0].slots

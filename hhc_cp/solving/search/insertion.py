@@ -21,19 +21,20 @@ from hhc_cp.solving.search.timing import (
 )
 
 IDLE_REWARD = float(NEVER)
-MANY_ROUTES = 80
-"""With more, the routes of a task's neighbours are tried first, and the rest only if those fail."""
+BLINK = 0.01
+NEAR_ROUTES, FULL_SCANS = 8, 0.1
+"""So many routes near a task are tried first; the rest if those fail, and now and then anyway."""
 
 
 @inner_kernel
-def insert(p: Problem, s: State, w: Scratch, task: int, reward: float, blink: float) -> bool:
-    """Insert a task at its cheapest place, overlooking each with chance `blink`.
+def insert(p: Problem, s: State, w: Scratch, task: int, reward: float) -> bool:
+    """Insert a task at its cheapest place, overlooking each with chance BLINK.
 
     A nurse who would use the task's skill for the first time is cheaper by `reward`.
     """
-    nearby = len(s.route) > MANY_ROUTES and blink > 0
+    nearby = len(s.route) > NEAR_ROUTES and uniform(w) > FULL_SCANS
     while True:
-        after, rest_first = _choose(p, s, w, task, list_slots(p, s, w, task, reward, blink, nearby))
+        after, rest_first = _choose(p, s, w, task, list_slots(p, s, w, task, reward, BLINK, nearby))
         if after != NONE:
             _place(p, s, w, task, after, rest_first)
             return True
@@ -56,13 +57,10 @@ def list_slots(
     latest, harmless = _linked_latest(p, s, task)
     done_by, worst = earliest + node.duration, s.total[0].worst_late
     best, best_slot, count = np.inf, NONE, 0
-    if nearby:
-        _mark_near(p, s, w, task)
 
-    for route in range(len(s.route)):
+    for idx in range(_list_routes(p, s, w, task, nearby)):
+        route = w.routes[idx]
         nurse = p.shift[route].nurse
-        if nearby and not w.mark[route].near and s.route[route].size > 0:
-            continue
         if not may_take(p, s, nurse, task):
             continue
         base = p.standing[task, nurse] * p.stranger_price
@@ -76,12 +74,12 @@ def list_slots(
             after, before = before, s.stop[before].next
             if s.stop[before].latest < done_by:
                 continue
-            free = s.stop[after].start + p.node[after].duration
+            free = s.stop[after].start + s.stop[after].duration
             if free > latest or base + (free - node.due) * p.late_price / node.team > max(
                 best, base
             ):
                 break
-            there, onward = inbound[p.node[after].place], outbound[p.node[before].place]
+            there, onward = inbound[s.stop[after].place], outbound[s.stop[before].place]
             detour = base + there + onward - s.stop[after].leg
             if detour >= best:
                 continue
@@ -107,7 +105,7 @@ def list_slots(
                 if blink >= 0 and not (p.coupled and (delays or start > harmless)):
                     best, best_slot = price, count
                 count += 1
-    w.count[0].slots = count
+    w.filled[0].slots = count
     return best_slot
 
 
@@ -124,12 +122,26 @@ def _linked_latest(p: Problem, s: State, task: int) -> tuple[int, int]:
 
 
 @inner_kernel
-def _mark_near(p: Problem, s: State, w: Scratch, task: int) -> None:
+def _list_routes(p: Problem, s: State, w: Scratch, task: int, nearby: bool) -> int:
+    """Fill `w.routes` with the routes whose nurses qualify: all, or the nearest and the empty.
+
+    Written without branches, which no processor could predict here.
+    """
+    count = 0
     for route in range(len(s.route)):
-        w.mark[route].near = 0
+        allowed = p.standing[task, p.shift[route].nurse] >= 0
+        listed = allowed & ((s.route[route].size == 0) | (not nearby))
+        w.routes[count], w.open[route] = route, allowed & (not listed)
+        count += listed
+    w.open[NONE] = False
+    enough = count + NEAR_ROUTES * nearby
     for neighbour in p.near[task]:
-        if s.stop[neighbour].route != NONE:
-            w.mark[s.stop[neighbour].route].near = 1
+        if count == enough:
+            break
+        w.routes[count] = route = s.stop[neighbour].route
+        count += w.open[route]
+        w.open[route] = False
+    return count
 
 
 @inner_kernel
@@ -138,7 +150,7 @@ def _choose(p: Problem, s: State, w: Scratch, task: int, sure: int) -> tuple[int
     best, chosen = (np.inf if sure == NONE else w.slots[sure].price), sure
     while p.coupled:
         floor, hope = best, NONE
-        for idx in range(w.count[0].slots):
+        for idx in range(w.filled[0].slots):
             if w.slots[idx].price < floor:
                 floor, hope = w.slots[idx].price, idx
         if hope == NONE:
@@ -164,7 +176,7 @@ def _try(
     floor = cost(p, s)
     fits = fits and spread(p, s, w, task, budget, len(w.delays)) == NONE
     extra = cost(p, s) - floor if fits else np.inf
-    for idx in range(w.count[0].delays - 1, -1, -1):
+    for idx in range(w.filled[0].delays - 1, -1, -1):
         s.stop[w.delays[idx].node].start = w.delays[idx].start
     detach(p, s, task)
     total.late, total.worst_late = late, worst
@@ -180,7 +192,7 @@ def _enter(p: Problem, s: State, w: Scratch, task: int, after: int, rest_first: 
         route.rest_after = task
     start = max(linked_earliest(p, s, task), next_arrival(p, s, after, s.stop[after].start))
     s.stop[task].start = -NEVER
-    w.count[0].delays = 0
+    w.filled[0].delays = 0
     delay(p, s, w, task, start)
     onto = next_arrival(p, s, task, start)
     if before < p.tasks and onto > s.stop[before].start:

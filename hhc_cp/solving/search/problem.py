@@ -11,14 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hhc_cp.domain import NO_ROAD, Day, Rules, Visit
-from hhc_cp.domain.units import HORIZON, HUNDRED
-from hhc_cp.solving.limits import gap_range, is_stranger, may_serve, start_range
+from hhc_cp.domain.units import HORIZON, HUNDRED, MINUTE
+from hhc_cp.solving.limits import gap_range, is_stranger, may_serve, nurse_kinds, start_range
 
 NONE = -1
 NEVER = 8 * HORIZON
 """Later than any limit, so that a journey with no road fails every check of time."""
 BARRED, WELCOME, STRANGER = -1, 0, 1
 NEIGHBOURS = 100
+TIME_APART = 0.05
+"""What a tick between two windows adds to the distance of their tasks."""
 
 
 def record(*fields: str, kind: type = np.int32) -> np.dtype:
@@ -45,7 +47,7 @@ NODE = record(
 )
 LINK = record("other", "least", "most")
 """The other task starts between `least` and `most` after this one."""
-SHIFT = record("nurse", "rest_duration", "rest_earliest", "rest_latest", "has_rest")
+SHIFT = record("nurse", "kind", "rest_duration", "rest_earliest", "rest_latest", "has_rest")
 NURSE = record("max_visits", "max_skills")
 
 
@@ -72,6 +74,8 @@ class Problem(NamedTuple):
     late_price: float
     worst_late_price: float
     stranger_price: float
+    scale: float
+    """The mean journey to a task's near neighbours: the yardstick for temperatures and prices."""
 
 
 def task_visits(day: Day) -> list[Visit]:
@@ -86,7 +90,7 @@ def build_problem(day: Day, rules: Rules) -> Problem:
     tasks = node[: len(visits)]
     homes = np.unique(node["place"][len(visits) :])
     tasks["remoteness"] = outbound[np.ix_(homes, tasks["place"])].min(axis=0, initial=NEVER)
-    lateness = rules.max_late != 0
+    near, lateness = _neighbours(tasks, outbound), rules.max_late != 0
     return Problem(
         node=node,
         link=link,
@@ -95,7 +99,7 @@ def build_problem(day: Day, rules: Rules) -> Problem:
         outbound=outbound,
         inbound=np.ascontiguousarray(outbound.T),
         standing=_standing(day),
-        near=_neighbours(tasks, outbound),
+        near=near,
         tasks=len(visits),
         whole_minutes=rules.whole_minutes,
         every_nurse_works=rules.every_nurse_works,
@@ -103,6 +107,7 @@ def build_problem(day: Day, rules: Rules) -> Problem:
         late_price=lateness * rules.late_price / HUNDRED,
         worst_late_price=lateness * rules.worst_late_price / HUNDRED,
         stranger_price=float(rules.preference_price),
+        scale=_typical_journey(tasks, near, outbound),
     )
 
 
@@ -169,11 +174,14 @@ def _join(node: np.ndarray, visits: list[Visit], rules: Rules) -> np.ndarray:
 
 
 def _shifts(day: Day) -> np.ndarray:
-    rows = [
-        (idx, rest.duration, rest.earliest, rest.latest, 1) if rest else (idx, 0, 0, 0, 0)
-        for idx, nurse in enumerate(day.nurses)
-        for rest in (shift.rest for shift in nurse.shifts)
-    ]
+    """Shifts are of one kind if swapping their routes would change nothing."""
+    rows: list[tuple[int, ...]] = []
+    kind_of = {nurse.id: idx for idx, kind in enumerate(nurse_kinds(day)) for nurse in kind}
+    for idx, nurse in enumerate(day.nurses):
+        for rest in (shift.rest for shift in nurse.shifts):
+            kind = kind_of[nurse.id] if len(nurse.shifts) == 1 else -1 - len(rows)
+            pause = (rest.duration, rest.earliest, rest.latest, 1) if rest else (0, 0, 0, 0)
+            rows.append((idx, kind, *pause))
     return np.array(rows, SHIFT)
 
 
@@ -207,10 +215,14 @@ def _neighbours(tasks: np.ndarray, outbound: np.ndarray) -> np.ndarray:
     place, middle = tasks["place"], (tasks["earliest"] + tasks["due"]) / 2
     for task in range(len(tasks)):
         journey = np.minimum(outbound[place[task], place], outbound[place, place[task]])
-        distance = journey + TUNE_TIME * np.abs(middle - middle[task])
+        distance = journey + TIME_APART * np.abs(middle - middle[task])
         distance[task] = -1
         near[task] = np.argsort(distance, kind="stable")[: near.shape[1]]
     return near
 
 
-TUNE_TIME = float(__import__("os").environ.get("T_TIME", 0.05))
+def _typical_journey(tasks: np.ndarray, near: np.ndarray, outbound: np.ndarray) -> float:
+    place = tasks["place"]
+    journeys = np.append(outbound[place[:, None], place[near[:, 1:21]]], tasks["remoteness"])
+    journeys = journeys[(journeys > 0) & (journeys < NEVER)]
+    return float(journeys.mean()) if len(journeys) else float(MINUTE)

@@ -11,27 +11,19 @@ from hhc_cp.solving.search.timing import retime
 
 
 @outlined_kernel
-def recreate(
-    p: Problem,
-    s: State,
-    w: Scratch,
-    epsilon: float,
-    price: float,
-    limit: float,
-    blink: float,
-) -> bool:
+def recreate(p: Problem, s: State, w: Scratch, epsilon: float, price: float, limit: float) -> bool:
     """Insert the loose tasks, with downgrading above `epsilon` at `price` a hundredth.
 
     A finite `limit` says that the plan to beat serves everything at that cost. The round is then
     given up, with False, as soon as a task does not fit or the cost passes it.
     """
     _sort_loose(p, s, w, limit == np.inf and uniform(w) < 0.7)
-    for idx in range(w.count[0].loose):
+    for idx in range(w.filled[0].loose):
         task = w.loose[idx]
         if s.stop[task].route != NONE:
             continue
         excess = max(0.0, s.total[0].downgrading - epsilon)
-        fits = insert(p, s, w, task, price * min(excess, p.node[task].weight), blink)
+        fits = insert(p, s, w, task, price * min(excess, p.node[task].weight))
         if limit < np.inf and (not fits or cost(p, s) > limit):
             return False
     if len(p.link) > 0 and np.sum(s.shortfall[1:]) > 0:
@@ -43,7 +35,7 @@ def recreate(
 def _sort_loose(p: Problem, s: State, w: Scratch, by_rank: bool) -> None:
     """Linked tasks get one key, so that they go in together."""
     style, salt = below(w, 12), 1 + 2 * below(w, 1 << 30)
-    for idx in range(w.count[0].loose):
+    for idx in range(w.filled[0].loose):
         task = w.loose[idx]
         group = p.node[task].group
         node = p.node[group]

@@ -3,31 +3,37 @@
 import numpy as np
 
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
-from hhc_cp.solving.search.problem import NEVER, NONE, Problem
-from hhc_cp.solving.search.scratch import Scratch, below, eject, loosen, touch, uniform
+from hhc_cp.solving.search.exchange import cut_out, exchange
+from hhc_cp.solving.search.problem import NONE, Problem
+from hhc_cp.solving.search.scratch import Scratch, below, eject, loosen, uniform
 from hhc_cp.solving.search.state import State, attach, may_take
 
+REMOVED, REMOVED_BESIDES = 10.0, 6.0
+"""The mean number of tasks removed in strings, alone and after an exchange or a forcing."""
+LONGEST_STRING = 10.0
+# How often each thing happens.
+EXCHANGES, FORCINGS, SPLIT_STRINGS, PARTNERS_LOOSENED, REST_MOVED = 0.6, 0.03, 0.5, 0.8, 0.2
 UNSERVED_TRIED = 8
 """How many of the tasks that were left out get another chance in one round."""
 
 
 @inner_kernel
-def ruin(p: Problem, s: State, w: Scratch, tune: np.ndarray) -> None:
+def ruin(p: Problem, s: State, w: Scratch) -> None:
     seed = below(w, p.tasks)
-    draw, size = uniform(w), tune[0]
+    draw, size = uniform(w), REMOVED
     if np.sum(s.shortfall[1:]) > 0:
         unserved = _recall_unserved(p, s, w)
         seed = unserved if uniform(w) < 0.3 else seed
-    if draw < tune[1] and s.stop[seed].route != NONE:
-        _exchange(p, s, w, seed, tune)
-        size = tune[3]
-    elif draw > 1 - tune[2]:
+    if draw < EXCHANGES and s.stop[seed].route != NONE:
+        exchange(p, s, w, seed)
+        size = REMOVED_BESIDES
+    elif draw > 1 - FORCINGS:
         _force(p, s, w, seed)
-        size = tune[3]
-    _remove_strings(p, s, w, seed, size, tune)
-    _loosen_partners(p, s, w, tune[7])
-    for idx in range(w.count[0].touched):
-        if p.shift[w.touched[idx]].has_rest and (size != tune[0] or uniform(w) < 0.2):
+        size = REMOVED_BESIDES
+    _remove_strings(p, s, w, seed, size)
+    _loosen_partners(p, s, w)
+    for idx in range(w.filled[0].touched):
+        if p.shift[w.touched[idx]].has_rest and (size < REMOVED or uniform(w) < REST_MOVED):
             _move_rest(p, s, w, w.touched[idx])
 
 
@@ -39,28 +45,26 @@ def _recall_unserved(p: Problem, s: State, w: Scratch) -> int:
         task = idx + offset - (p.tasks if idx + offset >= p.tasks else 0)
         if s.stop[task].route == NONE:
             loosen(w, task)
-            if w.count[0].loose == UNSERVED_TRIED:
+            if w.filled[0].loose == UNSERVED_TRIED:
                 break
     return w.loose[0]
 
 
 @outlined_kernel
-def _remove_strings(
-    p: Problem, s: State, w: Scratch, seed: int, size: float, tune: np.ndarray
-) -> None:
+def _remove_strings(p: Problem, s: State, w: Scratch, seed: int, size: float) -> None:
     """Cut a string out of each of a few routes that pass near the seed, `size` tasks on average."""
-    longest = min(tune[4], max(2.0, 1.3 * p.tasks / len(s.route)))
+    longest = min(LONGEST_STRING, max(2.0, 1.3 * p.tasks / len(s.route)))
     strings = int(1 + uniform(w) * max(1.0, 4 * size / (1 + longest) - 1))
     for route in range(len(s.route)):
-        w.mark[route].near = 0
+        w.open[route] = True
     for centre in p.near[seed]:
         route = s.stop[centre].route
-        if route == NONE or w.mark[route].near:
+        if route == NONE or not w.open[route]:
             continue
-        w.mark[route].near = 1
+        w.open[route] = False
         length = int(1 + uniform(w) * min(longest, s.route[route].size))
         kept = 0
-        if 1 < length < s.route[route].size and uniform(w) < tune[5]:
+        if 1 < length < s.route[route].size and uniform(w) < SPLIT_STRINGS:
             kept = 1 + below(w, s.route[route].size - length)
         task = _string_start(p, s, w, centre, length + kept)
         split = 1 + below(w, length - 1)
@@ -89,49 +93,6 @@ def _string_start(p: Problem, s: State, w: Scratch, centre: int, length: int) ->
 
 
 @outlined_kernel
-def _exchange(p: Problem, s: State, w: Scratch, seed: int, tune: np.ndarray) -> None:
-    """Two nurses swap whole routes, heads or tails; what the new nurse cannot do stays loose.
-
-    Without this, a good route stays with the wrong nurse.
-    """
-    first, second = s.stop[seed].route, NONE
-    draw, cut = uniform(w), s.stop[seed].start + below(w, 2)
-    since, until = -NEVER, NEVER
-    if draw > tune[6]:
-        since, until = (cut, until) if uniform(w) < 0.5 else (since, cut)
-        if uniform(w) < 0.9:
-            second = s.stop[p.near[seed, int(uniform(w) ** 2 * min(30, p.near.shape[1]))]].route
-    elif len(s.route) > 80:
-        second = s.stop[p.near[seed, below(w, p.near.shape[1])]].route
-    if second < 0 or second == first:
-        second = below(w, len(s.route))
-    if second == first:
-        return
-    begin = w.count[0].loose
-    first_gap = _cut(p, s, w, first, since, until)
-    middle = w.count[0].loose
-    second_gap = _cut(p, s, w, second, since, until)
-    for idx in range(begin, w.count[0].loose):
-        task, gap = w.loose[idx], second_gap if idx < middle else first_gap
-        if may_take(p, s, p.shift[s.stop[gap].route].nurse, task):
-            attach(p, s, task, gap)
-            first_gap, second_gap = (first_gap, task) if idx < middle else (task, second_gap)
-
-
-@inner_kernel
-def _cut(p: Problem, s: State, w: Scratch, route: int, since: int, until: int) -> int:
-    """Eject a route's tasks that start in a span of time. Returns the node before the hole."""
-    touch(w, route)
-    gap = p.tasks + route
-    while s.stop[gap].next < p.tasks and s.stop[s.stop[gap].next].start < until:
-        if s.stop[s.stop[gap].next].start < since:
-            gap = s.stop[gap].next
-        else:
-            eject(p, s, w, s.stop[gap].next)
-    return gap
-
-
-@outlined_kernel
 def _force(p: Problem, s: State, w: Scratch, seed: int) -> None:
     """Clear room for the seed with a random nurse, sometimes with neighbours to follow it.
 
@@ -143,7 +104,7 @@ def _force(p: Problem, s: State, w: Scratch, seed: int) -> None:
         return
     at = node.earliest + int(uniform(w) * (node.due - node.earliest))
     margin = int(uniform(w) * 2 * (node.duration + node.remoteness))
-    gap = _cut(p, s, w, route, at - margin, at + margin)
+    gap = cut_out(p, s, w, route, at - margin, at + margin)
     task = seed
     while True:
         if s.stop[task].route >= 0 and s.stop[task].route != route:
@@ -158,10 +119,10 @@ def _force(p: Problem, s: State, w: Scratch, seed: int) -> None:
 
 
 @inner_kernel
-def _loosen_partners(p: Problem, s: State, w: Scratch, chance: float) -> None:
+def _loosen_partners(p: Problem, s: State, w: Scratch) -> None:
     """Linked tasks often come loose together, so that they can move to another time of day."""
     done = 0
-    while done < w.count[0].loose:
+    while done < w.filled[0].loose:
         task = w.loose[done]
         done += 1
         if s.stop[task].route != NONE:
@@ -170,7 +131,7 @@ def _loosen_partners(p: Problem, s: State, w: Scratch, chance: float) -> None:
             other = p.link[idx].other
             if s.stop[other].route == NONE:
                 loosen(w, other)
-            elif uniform(w) < chance:
+            elif uniform(w) < PARTNERS_LOOSENED:
                 eject(p, s, w, other)
 
 

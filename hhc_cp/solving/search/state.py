@@ -10,9 +10,10 @@ from hhc_cp.solving.search.problem import NONE, Problem, record
 IDLE = 0
 """The first entry of the shortfall; the ranks follow."""
 
-STOP = record("next", "previous", "route", "start", "latest", "leg")
+STOP = record("next", "previous", "route", "start", "latest", "leg", "place", "duration")
 """`start` is the earliest start under all links; `latest` is the last that its own route allows;
-`leg` is the journey to the next node. A task that is not served has no route."""
+`leg` is the journey to the next node. A task that is not served has no route. `place` and
+`duration` repeat the problem's, so that walking a route reads one array."""
 ROUTE = record("size", "rest_after")
 LOAD = record("visits", "skills")
 TOTAL = record("travel", "strangers", "downgrading", "late", "worst_late", kind=np.float64)
@@ -52,7 +53,8 @@ def empty_state(p: Problem, skills: int, ranks: int, total_weight: int) -> State
     starts = p.tasks + np.arange(routes)
     stop["route"] = np.concatenate([np.full(p.tasks, NONE), np.tile(np.arange(routes), 2)])
     stop["next"][starts], stop["previous"][starts + routes] = starts + routes, starts
-    stop["latest"] = p.node["latest"]
+    for field in ("latest", "place", "duration"):
+        stop[field] = p.node[field]
     route["rest_after"] = np.where(p.shift["has_rest"], starts, NONE)
     total["downgrading"] = total_weight
     shortfall[:] = np.bincount(p.node["rank"][: p.tasks], minlength=ranks + 1)

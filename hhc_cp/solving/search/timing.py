@@ -14,7 +14,7 @@ from hhc_cp.solving.search.state import State
 
 @inner_kernel
 def arrival(p: Problem, route: int, origin: int, goal: int, free: int, leg: int, rest: bool) -> int:
-    """The first start at `goal` for a nurse who is free at `origin` then, with or without a break."""
+    """The first start at `goal` for a nurse who is `free` at `origin`, with or without a break."""
     at = free + leg
     if rest:
         shift = p.shift[route]
@@ -68,7 +68,7 @@ def spread(p: Problem, s: State, w: Scratch, origin: int, budget: float, steps: 
     """
     total, done = s.total[0], 0
     limit = budget + total.late * p.late_price + total.worst_late * p.worst_late_price
-    while done < w.count[0].delays:
+    while done < w.filled[0].delays:
         task = w.delays[done].node
         done += 1
         start = s.stop[task].start
@@ -79,7 +79,7 @@ def spread(p: Problem, s: State, w: Scratch, origin: int, budget: float, steps: 
                 other, at = p.link[idx].other, start + p.link[idx].least
             if other >= p.tasks or s.stop[other].route == NONE or at <= s.stop[other].start:
                 continue
-            if at > s.stop[other].latest or other == origin or w.count[0].delays >= steps:
+            if at > s.stop[other].latest or other == origin or w.filled[0].delays >= steps:
                 return other
             delay(p, s, w, other, at)
             if total.late * p.late_price + total.worst_late * p.worst_late_price > limit:
@@ -90,9 +90,9 @@ def spread(p: Problem, s: State, w: Scratch, origin: int, budget: float, steps: 
 @inner_kernel
 def delay(p: Problem, s: State, w: Scratch, task: int, start: int) -> None:
     """Move a start later, price that, and queue the task. Twins share their visit's lateness."""
-    node, entry = p.node[task], w.delays[w.count[0].delays]
+    node, entry = p.node[task], w.delays[w.filled[0].delays]
     entry.node, entry.start = task, s.stop[task].start
-    w.count[0].delays += 1
+    w.filled[0].delays += 1
     if start > node.due:
         s.total[0].late += (start - max(node.due, entry.start)) / node.team
         s.total[0].worst_late = max(s.total[0].worst_late, start - node.due)
@@ -103,10 +103,10 @@ def delay(p: Problem, s: State, w: Scratch, task: int, start: int) -> None:
 def retime(p: Problem, s: State, w: Scratch) -> None:
     """Restore the invariant after any change to the touched routes, ejecting what does not fit."""
     while True:
-        for idx in range(w.count[0].touched):
+        for idx in range(w.filled[0].touched):
             _mend(p, s, w, w.touched[idx])
             w.mark[w.touched[idx]].touched = 0
-        w.count[0].touched = 0
+        w.filled[0].touched = 0
         culprit = _settle_links(p, s, w) if p.coupled else NONE
         if culprit == NONE:
             return
@@ -139,7 +139,7 @@ def _mend(p: Problem, s: State, w: Scratch, route: int) -> None:
 def _settle_links(p: Problem, s: State, w: Scratch) -> int:
     """Time the stale tasks afresh, with all that they held up. Returns a misfit, or NONE."""
     _find_held_up(p, s, w)
-    stale, w.count[0].stale, w.count[0].delays = w.count[0].stale, 0, 0
+    stale, w.filled[0].stale, w.filled[0].delays = w.filled[0].stale, 0, 0
     for idx in range(stale):
         w.mark[w.stale[idx]].stale = 0
         s.stop[w.stale[idx]].start = -NEVER
@@ -162,7 +162,7 @@ def _settle_links(p: Problem, s: State, w: Scratch) -> int:
 def _find_held_up(p: Problem, s: State, w: Scratch) -> None:
     """Make stale every task whose start is set by a stale one, and so might now be earlier."""
     done = 0
-    while done < w.count[0].stale:
+    while done < w.filled[0].stale:
         task = w.stale[done]
         done += 1
         stop = s.stop[task]

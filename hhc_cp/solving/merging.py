@@ -1,0 +1,73 @@
+"""Making one front of all the solves: recombine their routes, and bound what is left."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from hhc_cp.domain import Day, Plan, Rules
+from hhc_cp.solving.assembly import kept_solutions
+from hhc_cp.solving.bounds import bound_front
+from hhc_cp.solving.budget import Budget
+from hhc_cp.solving.evidence import Evidence, union
+from hhc_cp.solving.parallel import in_parallel
+from hhc_cp.solving.pool import Pool, recombine
+from hhc_cp.solving.solver import Solver
+
+
+class Merger:
+    def __init__(
+        self,
+        day: Day,
+        rules: Rules,
+        known: Evidence,
+        grid: tuple[int, ...],
+        only_grid: bool,
+        threads: int,
+    ) -> None:
+        self.day, self.rules, self.grid = day, rules, grid
+        self._only_grid, self._threads = only_grid, threads
+        self._solver = Solver(day, rules, known, seed=0)
+        self._pool = Pool(day, rules)
+
+    @property
+    def known(self) -> Evidence:
+        return self._solver.known
+
+    def regrow(self, budget: Budget) -> None:
+        """One solve served more than the rest, whose plans no longer count: solve from its plan."""
+
+        def solve(epsilon: int, part: Budget) -> Evidence:
+            solver = Solver(self.day, self.rules, self.known, seed=epsilon)
+            solver.anneal(epsilon, part, heat=0.5)
+            return solver.known
+
+        for wave, part in budget.waves(self.grid, self._threads):
+            found = in_parallel(lambda e, part=part: solve(e, part), wave, self._threads)
+            self._solver.known = union([self.known, *found])
+
+    def recombine(self, budget: Budget) -> None:
+        """Set partitioning at each open epsilon, then in the widest gaps between the points."""
+        epsilons = [epsilon for epsilon in self.grid if not self.known.settles(epsilon)]
+        if not self._only_grid:
+            steps = pairwise(solution.score.downgrading for solution in self._kept().solutions)
+            widest = sorted(steps, key=lambda step: step[1] - step[0])[: len(self.grid)]
+            middles = ((high + low) // 2 for high, low in widest)
+            epsilons += [epsilon for epsilon in middles if not self.known.settles(epsilon)]
+        self._pool.add(self.known.duties)
+        for wave, part in budget.waves(list(dict.fromkeys(epsilons)), self._threads):
+            for solution in self.known.solutions:
+                self._pool.offers_of(solution.plan)
+            plans = in_parallel(lambda e, part=part: self._recombine(e, part), wave, self._threads)
+            self._solver.adopt(plans)
+
+    def bound(self, budget: Budget) -> None:
+        self._solver.known |= bound_front(
+            self.day, self.rules, self._kept(), budget.deadline, self._threads, budget.rounds
+        )
+
+    def _recombine(self, epsilon: int, budget: Budget) -> Plan | None:
+        best = self.known.best(epsilon)
+        return recombine(self._pool, best, epsilon, budget) if best else None
+
+    def _kept(self) -> Evidence:
+        kept = kept_solutions(self.known, self.grid, self._only_grid)
+        return replace(self.known, solutions=tuple(kept))
