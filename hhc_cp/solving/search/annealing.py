@@ -10,7 +10,7 @@ from hhc_cp.solving.search.problem import NONE, Problem, record
 from hhc_cp.solving.search.recreate import recreate
 from hhc_cp.solving.search.ruin import ruin
 from hhc_cp.solving.search.scratch import Scratch, forget_loose, uniform
-from hhc_cp.solving.search.state import IDLE, State, compare, copy, cost
+from hhc_cp.solving.search.state import State, compare, copy, cost
 from hhc_cp.solving.search.timing import retime
 
 ARCHIVE_SLOTS = 1024
@@ -62,7 +62,7 @@ def anneal(
     absence: np.ndarray,
     rounds: int,
 ) -> None:
-    """Run some rounds at one temperature. Serving more always wins, and serving less never.
+    """Run some rounds at one temperature. Serving more wins, whatever it costs.
 
     Tasks that the caller has made loose are inserted first.
     """
@@ -85,6 +85,8 @@ def anneal(
             _keep(p, s, archive)
             change = compare(s.shortfall, saved.shortfall)
             accepted = change < 0 or (change == 0 and _objective(p, s, control, absence) <= limit)
+            # A day with few visits has few ways round a dead end, so now and then it backs out.
+            accepted |= not complete and c.impatience > 0 and uniform(w) * p.tasks**2 < 0.3
         if accepted:
             copy(s.memory, saved.memory)
         else:
@@ -98,7 +100,7 @@ def anneal(
 def _objective(p: Problem, s: State, control: np.ndarray, absence: np.ndarray) -> float:
     c = control[0]
     value = cost(p, s) + c.price * max(0.0, s.total[0].downgrading - c.epsilon)
-    if c.impatience > 0 and np.sum(s.shortfall) > s.shortfall[IDLE]:
+    if c.impatience > 0 and s.total[0].unplaced > 0:
         for task in range(p.tasks):
             if s.stop[task].route == NONE:
                 value += absence[task]

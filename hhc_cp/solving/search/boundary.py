@@ -46,23 +46,21 @@ class Boundary:
 
     def unload(self, s: State) -> Solution | None:
         """The state as a priced plan, or None if it falls short of the rules."""
-        rules, tasks = self.rules, self.problem.tasks
-        served = s.stop["route"][:tasks] != NONE
+        rules = self.rules
         skilless = rules.leave_skill_unused and not all(n.skills for n in self.day.nurses)
-        if s.shortfall[IDLE] or skilless or not (rules.allow_unserved or served.all()):
+        if s.shortfall[IDLE] or skilless or (s.shortfall.any() and not rules.allow_unserved):
             return None
         routes = tuple(self._route_of(s, nodes) for nodes in self._walk(s))
-        first = np.array(list(self._first_task.values()), np.int64)
-        node = self.problem.node[first]
-        late = (s.stop["start"][first] - node["due"])[served[first]].clip(0).astype(np.int64)
-        missed = np.bincount(node["rank"][~served[first]], minlength=len(s.shortfall))[1:]
+        node = self.problem.node
+        counted = (node["counts"] == 1) & (s.stop["route"] != NONE)
+        late = (s.stop["start"] - node["due"])[counted].clip(0).astype(np.int64)
         travel, strangers = int(s.total["travel"][0]), int(s.total["strangers"][0])
         cost = (
             HUNDRED * (travel + strangers * rules.preference_price)
             + rules.late_price * int(late.sum())
             + rules.worst_late_price * int(late.max(initial=0))
         )
-        score = Score(tuple(missed.tolist()), cost, int(s.total["downgrading"][0]), travel)
+        score = Score(tuple(s.shortfall[1:].tolist()), cost, int(s.total["downgrading"][0]), travel)
         return Solution(Plan(routes), score)
 
     def note_duties(self, s: State, duties: dict[Hashable, Duty]) -> None:

@@ -36,6 +36,7 @@ NODE = record(
     "skill",
     "weight",
     "rank",  # An index into the state's shortfall.
+    "counts",  # 1 for one task of each visit, which stands for it in the shortfall.
     "team",  # How many tasks the visit has.
     "twin",  # The ring of the visit's tasks.
     "rival",  # The ring of the tasks that may not share a nurse.
@@ -130,6 +131,7 @@ def _nodes(day: Day, rules: Rules, visits: list[Visit]) -> np.ndarray:
         task["skill"] = skill[visit.service_id]
         task["weight"] = day.service[visit.service_id].weight
     tasks["twin"] = _rings(visit.id for visit in visits)
+    tasks["counts"] = tasks["twin"] >= np.arange(len(tasks))
     tasks["rival"] = _rings(v.id if rules.repeat_visits else v.patient_id for v in visits)
 
     starts["place"] = [day.travel.index[shift.start_location] for shift in shifts]

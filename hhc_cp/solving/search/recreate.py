@@ -26,7 +26,7 @@ def recreate(p: Problem, s: State, w: Scratch, epsilon: float, price: float, lim
         fits = insert(p, s, w, task, price * min(excess, p.node[task].weight))
         if limit < np.inf and (not fits or cost(p, s) > limit):
             return False
-    if len(p.link) > 0 and np.sum(s.shortfall[1:]) > 0:
+    if len(p.link) > 0 and s.total[0].unplaced > 0:
         drop_orphans(p, s, w)
     return True
 

@@ -1,18 +1,16 @@
 """The three ways to take a plan apart. Each leaves loose tasks and routes to be retimed."""
 
-import numpy as np
-
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
 from hhc_cp.solving.search.exchange import cut_out, exchange
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, below, eject, loosen, uniform
 from hhc_cp.solving.search.state import State, attach, may_take
 
-REMOVED, REMOVED_BESIDES = 10.0, 6.0
+REMOVED, REMOVED_BESIDES = 10.0, 5.0
 """The mean number of tasks removed in strings, alone and after an exchange or a forcing."""
 LONGEST_STRING = 10.0
 # How often each thing happens.
-EXCHANGES, FORCINGS, SPLIT_STRINGS, PARTNERS_LOOSENED, REST_MOVED = 0.6, 0.03, 0.5, 0.8, 0.2
+EXCHANGES, FORCINGS, SPLIT_STRINGS, PARTNERS_LOOSENED, REST_MOVED = 0.5, 0.03, 0.5, 0.8, 0.2
 UNSERVED_TRIED = 8
 """How many of the tasks that were left out get another chance in one round."""
 
@@ -21,7 +19,7 @@ UNSERVED_TRIED = 8
 def ruin(p: Problem, s: State, w: Scratch) -> None:
     seed = below(w, p.tasks)
     draw, size = uniform(w), REMOVED
-    if np.sum(s.shortfall[1:]) > 0:
+    if s.total[0].unplaced > 0:
         unserved = _recall_unserved(p, s, w)
         seed = unserved if uniform(w) < 0.3 else seed
     if draw < EXCHANGES and s.stop[seed].route != NONE:

@@ -16,7 +16,9 @@ STOP = record("next", "previous", "route", "start", "latest", "leg", "place", "d
 `duration` repeat the problem's, so that walking a route reads one array."""
 ROUTE = record("size", "rest_after")
 LOAD = record("visits", "skills")
-TOTAL = record("travel", "strangers", "downgrading", "late", "worst_late", kind=np.float64)
+TOTAL = record(
+    "unplaced", "travel", "strangers", "downgrading", "late", "worst_late", kind=np.float64
+)
 
 
 class State(NamedTuple):
@@ -30,7 +32,7 @@ class State(NamedTuple):
     """Visits by nurse and skill."""
     total: np.ndarray
     shortfall: np.ndarray
-    """Nurses who must work and do not, then the tasks left out at each rank."""
+    """Nurses who must work and do not, then the visits left out at each rank."""
 
 
 def empty_state(p: Problem, skills: int, ranks: int, total_weight: int) -> State:
@@ -56,8 +58,8 @@ def empty_state(p: Problem, skills: int, ranks: int, total_weight: int) -> State
     for field in ("latest", "place", "duration"):
         stop[field] = p.node[field]
     route["rest_after"] = np.where(p.shift["has_rest"], starts, NONE)
-    total["downgrading"] = total_weight
-    shortfall[:] = np.bincount(p.node["rank"][: p.tasks], minlength=ranks + 1)
+    total["unplaced"], total["downgrading"] = p.tasks, total_weight
+    shortfall[:] = np.bincount(p.node["rank"], p.node["counts"], minlength=ranks + 1)
     shortfall[IDLE] = nurses * p.every_nurse_works
     return State(memory, stop, route, load, uses.reshape(nurses, skills), total, shortfall)
 
@@ -143,7 +145,8 @@ def _count(p: Problem, s: State, task: int, change: int) -> None:
     nurse = p.shift[route].nurse
     load = s.load[nurse]
     s.route[route].size += change
-    s.shortfall[node.rank] -= change
+    s.shortfall[node.rank] -= change * node.counts
+    s.total[0].unplaced -= change
     s.total[0].strangers += change * p.standing[task, nurse]
     # A count passes between 0 and 1 exactly when its old and new values sum to 1.
     if p.every_nurse_works and 2 * load.visits + change == 1:
