@@ -1,7 +1,7 @@
 """Making one front of all the solves: recombine their routes, and bound what is left."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from hhc_cp.domain import Day, Plan, Rules
 from hhc_cp.solving.assembly import kept_solutions
@@ -52,7 +52,10 @@ class Merger:
             widest = sorted(steps, key=lambda step: step[1] - step[0])[: len(self.grid)]
             middles = ((high + low) // 2 for high, low in widest)
             epsilons += [epsilon for epsilon in middles if not self.known.settles(epsilon)]
-        self._pool.add(self.known.duties)
+        if epsilons and budget.left:
+            # On a very large day, even pooling every duty could take all the time.
+            adding = budget.share(0.3)
+            self._pool.add(takewhile(lambda _: adding.left, reversed(self.known.duties)))
         for wave, part in budget.waves(list(dict.fromkeys(epsilons)), self._threads):
             for solution in self.known.solutions:
                 self._pool.offers_of(solution.plan)

@@ -99,6 +99,9 @@ def merge(
     warm_up()
     recombining, bounding = _merge_shares(day, solve, ends)
     budget = Budget(solve.seconds - ends.seconds, solve.iterations).share(recombining + bounding)
+    # Solves that ran a little over take it from the merge, so that the whole ends on time.
+    spent = sum(result.seconds for result in solved) / max(1, min(solve.cores, len(solved)))
+    budget = replace(budget, seconds=min(budget.seconds, solve.seconds - ends.seconds - spent))
     solved = sorted(solved, key=lambda result: result.epsilon)
     known = union([ends.evidence, *(result.evidence for result in solved)])
     only_grid = bool(solve.epsilons)
@@ -110,7 +113,7 @@ def merge(
         merger.recombine(budget.share(0.6 * recombining / (recombining + bounding)))
         if bounding:
             merger.bound(budget.share(bounding / (bounding + 0.4 * recombining)))
-        merger.recombine(budget.share(0.9))
+        merger.recombine(budget.share(0.8))
     seconds = {result.epsilon: result.seconds for result in solved}
     return assemble_front(merger.known, ends.grid, seconds, only_grid)
 
