@@ -1,4 +1,4 @@
-"""What each engine adds to the least-cost end, on one core. The time is divided by these figures."""
+"""What each engine adds to the least-cost end, on one core. These figures divide the time."""
 
 from random import Random
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from rich.console import Console
-from rich.padding import Padding
 from rich.text import Text
 
 from hhc_cp.domain import Finding
+from hhc_cp.terminal import indented, plain
 
 _STYLES = {"fatal": "bold red", "error": "red", "warning": "yellow", "info": "dim"}
 
@@ -18,10 +18,5 @@ def print_findings(console: Console, findings: Iterable[Finding]) -> None:
         row = f"row {finding.row}" if finding.row else None
         place = ", ".join(filter(None, (finding.table, row, finding.column)))
         label = (f"{finding.severity:<8}", _STYLES[finding.severity])
-        console.print(Text.assemble(label, (_printable(place), "bold")))
-        console.print(Padding(Text(_printable(finding.message)), (0, 0, 0, 8), expand=False))
-
-
-def _printable(text: str) -> str:
-    """Users' text must not move the cursor or change the colours."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+        console.print(Text.assemble(label, plain(place, "bold")))
+        console.print(indented(finding.message, 8))

@@ -12,6 +12,8 @@ from rich.text import Text
 from hhc_cp.domain import Front, Run
 from hhc_cp.domain.itinerary import itineraries, known_nurse_share, workload_spread
 from hhc_cp.domain.units import HUNDRED, cost_minutes, minutes, points
+from hhc_cp.terminal import indented, plain
+from hhc_cp.words import counted
 
 if TYPE_CHECKING:
     from hhc_cp.publishing.history import History
@@ -39,9 +41,9 @@ def print_run(console: Console, run: Run, folder: object) -> None:
     for block in (*_unserved(run), *_findings(run)):
         console.print(block)
     console.print()
-    console.print(_text(f"Published in {folder}"), soft_wrap=True)
-    console.print(_text(f"  Report:   {folder}/report.html"), soft_wrap=True)
-    console.print(_text(f"  Workbook: {folder}/plan.xlsx"), soft_wrap=True)
+    console.print(plain(f"Published in {folder}"), soft_wrap=True)
+    console.print(plain(f"  Report:   {folder}/report.html"), soft_wrap=True)
+    console.print(plain(f"  Workbook: {folder}/plan.xlsx"), soft_wrap=True)
 
 
 def print_history(console: Console, history: "History") -> None:
@@ -60,7 +62,7 @@ def print_history(console: Console, history: "History") -> None:
             f"{use.unused / use.held:.0%}",
             f"{use.downgrading:.10g}",
         )
-        skills.add_row(_text(use.service_id), *figures)
+        skills.add_row(plain(use.service_id), *figures)
     for table in (days, skills):
         table.columns[0].justify = "left"
         console.print(table)
@@ -71,10 +73,10 @@ def _headline(run: Run) -> Text:
     total = len(day.visits) + len(day.set_aside)
     working = len({route.nurse_id for route in run.chosen.plan.routes})
     if not total:
-        return _text(f"{day.service_date:%A %Y-%m-%d}: no visits, so the plan is empty.", "bold")
-    return _text(
-        f"{day.service_date:%A %Y-%m-%d}: {total - unserved} of {_count(total, 'visit')} served, "
-        f"by {working} of {_count(len(day.nurses), 'nurse')}.",
+        return plain(f"{day.service_date:%A %Y-%m-%d}: no visits, so the plan is empty.", "bold")
+    return plain(
+        f"{day.service_date:%A %Y-%m-%d}: {total - unserved} of {counted(total, 'visit')} served, "
+        f"by {working} of {counted(len(day.nurses), 'nurse')}.",
         "bold yellow" if unserved else "bold green",
     )
 
@@ -99,33 +101,33 @@ def _front_table(run: Run) -> Table:
 def _front_notes(front: Front) -> Iterator[Text]:
     least, bound = front.points[-1].score.downgrading, front.downgrading_bound
     if bound >= least:
-        yield _text(f"The least downgrading is {_points(least)}, and no plan can have less.")
+        yield plain(f"The least downgrading is {_points(least)}, and no plan can have less.")
     elif front.grid:
-        yield _text(
+        yield plain(
             f"The least downgrading here is {_points(least)}; its lower bound is {_points(bound)}."
         )
     for status, (sentence, style) in _GRID_HOLES.items():
         if epsilons := [entry.epsilon for entry in front.grid if entry.status == status]:
             listed = ", ".join(map(_points, epsilons[:_LISTED]))
             more = f" and {len(epsilons) - _LISTED} more" if epsilons[_LISTED:] else ""
-            yield _text(sentence.format(listed + more), style)
+            yield plain(sentence.format(listed + more), style)
 
 
 def _choice(run: Run) -> Iterator[Text]:
     choice = run.choice
     by = f", by {choice.chosen_by}" if choice.chosen_by else ""
-    yield _text(f"Chosen: point {choice.point}{by}. ", "bold") + _text(choice.reason)
+    yield plain(f"Chosen: point {choice.point}{by}. ", "bold") + plain(choice.reason)
     days = itineraries(run.day, run.chosen.plan)
     if run.chosen.plan.routes:
         least, most, deviation = map(minutes, workload_spread(days))
-        yield _text(
+        yield plain(
             f"Workload: {least:.0f} to {most:.0f} min of care and travel a nurse "
             f"(standard deviation {deviation:.0f})."
         )
     if (share := known_nurse_share(days)) is not None:
-        yield _text(f"Continuity: {share:.0%} of the visits that prefer a known nurse get one.")
+        yield plain(f"Continuity: {share:.0%} of the visits that prefer a known nurse get one.")
     if run.day.travel.source == "estimate":
-        yield _text("Travel times are estimates from straight-line distance.", "yellow")
+        yield plain("Travel times are estimates from straight-line distance.", "yellow")
 
 
 def _unserved(run: Run) -> Iterator[Text | Padding]:
@@ -133,7 +135,7 @@ def _unserved(run: Run) -> Iterator[Text | Padding]:
         aside = len(run.day.set_aside)
         invalid = f", {aside} of them set aside as invalid input" if aside else ""
         yield Text()
-        yield _text(f"Not served: {_count(len(unserved), 'visit')}{invalid}.", "bold yellow")
+        yield plain(f"Not served: {counted(len(unserved), 'visit')}{invalid}.", "bold yellow")
         yield from _items([f"{u.visit_id}: {u.detail}" for u in unserved], "unserved.parquet")
 
 
@@ -146,14 +148,14 @@ def _findings(run: Run) -> Iterator[Text | Padding]:
             place = ", ".join(part for part in (finding.table, row, finding.column) if part)
             lines.append(f"{finding.severity} in {place}: {finding.message}")
         yield Text()
-        yield _text(f"{_count(len(lines), 'finding')}:", "bold")
+        yield plain(f"{counted(len(lines), 'finding')}:", "bold")
         yield from _items(lines, "findings.parquet")
 
 
 def _items(lines: list[str], file: str) -> Iterator[Padding]:
     more = [f"and {len(lines) - _LISTED} more, in the report and {file}"] if lines[_LISTED:] else []
     for line in lines[:_LISTED] + more:
-        yield Padding(_text(line), (0, 0, 0, 2), expand=False)
+        yield indented(line)
 
 
 def _table(*headers: str) -> Table:
@@ -161,16 +163,6 @@ def _table(*headers: str) -> Table:
     for header in headers:
         table.add_column(header, justify="right", overflow="fold")
     return table
-
-
-def _text(words: str, style: str = "") -> Text:
-    """Words that may be a user's: never markup, and never a terminal's control codes."""
-    shown = (ascii(c)[1:-1] if c < " " or "\x7f" <= c <= "\x9f" else c for c in words)
-    return Text("".join(shown), style)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def _points(value: int) -> str:

@@ -2,13 +2,13 @@
 
 from rich import box
 from rich.console import Console
-from rich.padding import Padding
 from rich.table import Table
 
 from hhc_cp.domain import Day, Front, Point
 from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.handmade.comparison import Appraisal
-from hhc_cp.intake.names import counted
+from hhc_cp.terminal import print_items
+from hhc_cp.words import counted
 
 
 def print_check(
@@ -34,13 +34,6 @@ def print_check(
             f"It leaves out {counted(len(theirs.left_out), 'visit')}:", style="bold yellow"
         )
         print_items(console, [_described(day, visit_id) for visit_id in theirs.left_out])
-
-
-def print_items(console: Console, lines: list[str]) -> None:
-    """Users' text must not move the cursor or change the colours."""
-    for line in lines:
-        shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line)
-        console.print(Padding(shown, (0, 0, 0, 2), expand=False))
 
 
 def _figures(day: Day, theirs: Appraisal, ours: Appraisal | None) -> Table:

@@ -12,11 +12,12 @@ from hhc_cp.handmade.drafting import Entry
 from hhc_cp.handmade.sheet import Line, read_lines
 from hhc_cp.handmade.times import Period, distance, read_time
 from hhc_cp.intake.ledger import UnreadableError
-from hhc_cp.intake.names import Spellings, counted, id_key, quoted
+from hhc_cp.intake.names import Spellings, id_key, quoted
 from hhc_cp.intake.reading.cells import CellError, is_placeholder, number
 from hhc_cp.intake.reading.files import AnyPath
 from hhc_cp.intake.reading.times import Habits
 from hhc_cp.settings.intake import InputSettings
+from hhc_cp.words import counted
 
 _DAY = 24 * 60 * MINUTE
 

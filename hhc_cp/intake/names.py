@@ -51,7 +51,3 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     # Among thousands of ids some are always alike, and comparing them all is slow.
     guesses = get_close_matches(name[:60], candidates, 1, 0.75) if len(candidates) < 500 else []
     return f" Did you mean {quoted(guesses[0])}?" if guesses else ""
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

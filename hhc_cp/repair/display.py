@@ -4,9 +4,9 @@ from rich.console import Console
 
 from hhc_cp.domain import Run
 from hhc_cp.domain.units import minutes, points
-from hhc_cp.handmade.display import print_items
-from hhc_cp.intake.names import counted
 from hhc_cp.repair.repairing import Repair
+from hhc_cp.terminal import print_items
+from hhc_cp.words import counted
 
 
 def print_repair(console: Console, before: Run, done: Repair, folder: str | None) -> None:

@@ -18,6 +18,7 @@ from hhc_cp.report.geography import lay_out
 from hhc_cp.report.notes import call_notes
 from hhc_cp.report.outcome import CROWDED_OUT, IMPOSSIBLE, INVALID, cause, is_priced, outcome_of
 from hhc_cp.report.skills import skills
+from hhc_cp.words import counted
 
 STYLES = ("page.css", "views.css", "print.css")
 SCRIPTS = ("shared.js", "front.js", "timeline.js", "map.js", "grid.js", "main.js")
@@ -100,7 +101,7 @@ def _templates() -> Environment:
         "exact_cost": wording.in_exact_cost,
         "hours": wording.in_hours,
         "percent": wording.percent,
-        "counted": wording.counted,
+        "counted": counted,
         "thousands": "{:,}".format,
     }
     return templates

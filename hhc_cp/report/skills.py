@@ -6,7 +6,7 @@ from typing import Literal
 
 from hhc_cp.domain import Service
 from hhc_cp.report.outcome import CROWDED_OUT, Outcome, cause
-from hhc_cp.report.wording import counted
+from hhc_cp.words import counted
 
 Verdict = Literal["scarce", "surplus", "balanced"]
 

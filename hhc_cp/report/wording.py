@@ -43,10 +43,6 @@ def percent(share: float) -> str:
     return figure(100 * share, 0 if 0.1 <= share <= 0.99 else 1) + "%"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def point_count(hundredths: int) -> str:
     return f"{in_points(hundredths)} point{'' if points(hundredths) == 1 else 's'}"
 

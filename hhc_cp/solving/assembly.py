@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 
-from hhc_cp.domain import Front, GridEntry, Point, Solution
+from hhc_cp.domain import Day, Front, GridEntry, Point, Solution
 from hhc_cp.solving.evidence import Evidence
+from hhc_cp.solving.limits import weight_unit
 
 MOST_BETWEEN = 24
 """Points kept besides those of the grid. More would only weigh down the report."""
 
 
 def assemble_front(
-    known: Evidence, grid: Sequence[int], seconds: Mapping[int, float], only_grid: bool
+    day: Day, known: Evidence, grid: Sequence[int], seconds: Mapping[int, float], only_grid: bool
 ) -> Front:
     """`seconds` lacks the epsilons whose solves failed."""
     points = tuple(
@@ -30,7 +31,8 @@ def assemble_front(
             entries.append(GridEntry(epsilon, known.status(epsilon), within, seconds[epsilon]))
         else:
             entries.append(GridEntry(epsilon, "failed", None, 0.0))
-    return Front(points, tuple(entries), known.downgrading_bound())
+    bound = known.downgrading_bound()
+    return Front(points, tuple(entries), bound + -bound % weight_unit(day))
 
 
 def kept_solutions(known: Evidence, grid: Sequence[int], only_grid: bool) -> list[Solution]:

@@ -47,6 +47,8 @@ class Evidence:
     columns: tuple[Column, ...] = ()
     least_missed: tuple[int, ...] | None = None
     """No plan leaves out less than this."""
+    least_downgrading: int = 0
+    """No plan has less than this, whatever it serves."""
     impossible: bool = False
     """No plan obeys the rules."""
 
@@ -58,6 +60,7 @@ class Evidence:
             tuple(dict.fromkeys(self.duties + other.duties)),
             tuple(dict.fromkeys(self.columns + other.columns)),
             max(proofs, default=None),
+            max(self.least_downgrading, other.least_downgrading),
             self.impossible or other.impossible,
         )
 
@@ -80,7 +83,7 @@ class Evidence:
         """No plan that serves as much has less downgrading than this."""
         missed = self.missed
         ruled_out = (b.epsilon for b in self.bounds if b.cost is None and b.missed == missed)
-        return max(ruled_out, default=-1) + 1
+        return max(self.least_downgrading, max(ruled_out, default=-1) + 1)
 
     @property
     def serves_most(self) -> bool:

@@ -1,13 +1,11 @@
-"""The epsilons to solve, and a quick bound on how low they can go."""
+"""The epsilons to solve."""
 
-from collections import Counter
 from math import gcd
 
-from hhc_cp.domain import Day, Rules
+from hhc_cp.domain import Day
 from hhc_cp.domain.units import hundredths, points
 from hhc_cp.errors import UsageError
 from hhc_cp.settings.planning import MAX_GRID, SolveSettings
-from hhc_cp.solving.limits import may_serve
 
 MOST_SUMS = 20_000
 
@@ -29,23 +27,6 @@ def lay_grid(day: Day, solve: SolveSettings, least: int, most: int) -> tuple[int
         last = solve.grid_size - 1
         values = [values[round(idx * (len(values) - 1) / last)] for idx in range(last + 1)]
     return tuple(reversed(values))
-
-
-def counting_bound(day: Day, rules: Rules) -> int:
-    """Downgrading that no plan avoids, by counting demand for each skill and each nurse's room."""
-    demand: Counter[str] = Counter()
-    for visit in day.visits:
-        demand[visit.service_id] += visit.nurses_needed
-    able: Counter[str] = Counter()
-    usable = 0
-    for nurse in day.nurses:
-        skills = {visit.service_id for visit in day.visits if may_serve(nurse, visit)}
-        able.update(skills)
-        room = max(0, len(nurse.skills) - rules.leave_skill_unused)
-        weights = sorted((day.service[skill].weight for skill in skills), reverse=True)
-        usable += sum(weights[:room][: nurse.max_visits])
-    wanted = sum(day.service[skill].weight * min(able[skill], demand[skill]) for skill in able)
-    return day.total_weight - min(usable, wanted)
 
 
 def _stepped(day: Day, step: int, least: int) -> tuple[int, ...]:

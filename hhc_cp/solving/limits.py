@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from math import gcd
 
 from hhc_cp.domain import Day, Nurse, Route, Rules, Visit
 from hhc_cp.domain.units import HORIZON, MINUTE
@@ -10,6 +11,11 @@ from hhc_cp.domain.units import HORIZON, MINUTE
 def start_unit(rules: Rules) -> int:
     """Every start is a multiple of this many ticks."""
     return MINUTE if rules.whole_minutes else 1
+
+
+def weight_unit(day: Day) -> int:
+    """Every downgrading is a multiple of this."""
+    return gcd(*(service.weight for service in day.services)) or 1
 
 
 def start_range(visit: Visit, rules: Rules) -> tuple[int, int]:

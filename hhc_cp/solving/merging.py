@@ -8,6 +8,7 @@ from hhc_cp.solving.assembly import kept_solutions
 from hhc_cp.solving.bounds import bound_front
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import Evidence, union
+from hhc_cp.solving.optional import optional
 from hhc_cp.solving.parallel import in_parallel
 from hhc_cp.solving.pool import Pool, recombine
 from hhc_cp.solving.solver import Solver
@@ -44,6 +45,7 @@ class Merger:
             found = in_parallel(lambda e, part=part: solve(e, part), wave, self._threads)
             self._solver.known = union([self.known, *found])
 
+    @optional("Recombining")
     def recombine(self, budget: Budget) -> None:
         """Set partitioning at each open epsilon, then in the widest gaps between the points."""
         epsilons = [epsilon for epsilon in self.grid if not self.known.settles(epsilon)]
@@ -62,6 +64,7 @@ class Merger:
             plans = in_parallel(lambda e, part=part: self._recombine(e, part), wave, self._threads)
             self._solver.adopt(plans)
 
+    @optional("Bounding")
     def bound(self, budget: Budget) -> None:
         self._solver.known |= bound_front(
             self.day, self.rules, self._kept(), budget.deadline, self._threads, budget.rounds

@@ -8,7 +8,9 @@ from random import Random
 from hhc_cp.domain import Day, Plan, Rules
 from hhc_cp.solving import bounds, interval
 from hhc_cp.solving.budget import Budget
+from hhc_cp.solving.counting import by_counting
 from hhc_cp.solving.evidence import Duty, Evidence
+from hhc_cp.solving.optional import optional
 from hhc_cp.solving.pool import Pool, recombine
 from hhc_cp.solving.search import Search
 
@@ -38,14 +40,21 @@ class Solver:
 
     def serve_most(self, epsilon: int, quick: Budget, most: Budget) -> None:
         """Find a first plan. If that leaves visits out, go on until it is proven or time is up."""
-        self.anneal(epsilon, quick.at_most(QUICK_ROUNDS * self.tasks))
-        if self.tasks <= SMALL and not self.known.serves_most:
+
+        def done() -> bool:
+            return self.known.serves_most or self.known.impossible
+
+        self.known |= by_counting(self.day, self.rules)
+        if not self.known.impossible:
+            self._glance(epsilon, quick)
+        if self.tasks <= SMALL and not done():
             answer = interval.serve_most(
                 self.day, self.rules, self._start(epsilon), most.share(0.7).for_proof(), 1
             )
             self._learn(answer.proof, [answer.plan])
-        if not (self.known.serves_most or self.known.impossible):
-            self.anneal(epsilon, most.share(1))
+        for share in (0.05, 0.25, 1):
+            if not done():
+                self.anneal(epsilon, most.share(share))
 
     def least_downgrading(self, budget: Budget) -> None:
         def done() -> bool:
@@ -53,7 +62,7 @@ class Solver:
 
         goal = self.known.downgrading_bound()
         if self.tasks <= SMALL and not done():
-            self.anneal(goal, budget.share(0.3).at_most(QUICK_ROUNDS * self.tasks))
+            self._glance(goal, budget.share(0.3))
         if self.tasks <= SMALL and not done():
             answer = interval.least_downgrading(
                 self.day, self.rules, self._missed, self._start(0), budget.share(0.7).for_proof(), 1
@@ -88,7 +97,8 @@ class Solver:
         for part in budget.split(FULL_ROUNDS * self.tasks):
             pool.add(self.anneal(epsilon, part.share(1 - POOL_SHARE)))
             if best := self.known.best(epsilon):
-                self.adopt([recombine(pool, best, epsilon, part.rest(POOL_SHARE))])
+                with optional("Recombining"):
+                    self.adopt([recombine(pool, best, epsilon, part.rest(POOL_SHARE))])
 
     def anneal(self, epsilon: int, budget: Budget, heat: float = 1) -> tuple[Duty, ...]:
         """Returns all the routes met; only the last, and so the best, are passed on."""
@@ -104,6 +114,7 @@ class Solver:
         )
         self._learn(answer.proof, [answer.plan])
 
+    @optional("Polishing")
     def _model_parts(self, epsilon: int, budget: Budget) -> None:
         while best := self.known.best(epsilon):
             part = Budget(min(budget.left, 1.0), budget.rounds)
@@ -112,6 +123,7 @@ class Solver:
             if budget.rounds is not None or budget.left < 0.1:
                 return
 
+    @optional("The proof")
     def _prove(self, epsilon: int, budget: Budget) -> None:
         self._learn(*bounds.prove(self.day, self.rules, self.known, epsilon, budget.deadline))
 

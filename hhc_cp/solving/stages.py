@@ -10,8 +10,8 @@ from hhc_cp.settings.planning import SolveSettings
 from hhc_cp.solving import bounds
 from hhc_cp.solving.assembly import assemble_front
 from hhc_cp.solving.budget import Budget
-from hhc_cp.solving.evidence import Bound, Evidence, union
-from hhc_cp.solving.grid import counting_bound, lay_grid, listed_epsilons
+from hhc_cp.solving.evidence import Evidence, union
+from hhc_cp.solving.grid import lay_grid, listed_epsilons
 from hhc_cp.solving.merging import Merger
 from hhc_cp.solving.parallel import in_parallel
 from hhc_cp.solving.solver import Solver
@@ -54,22 +54,15 @@ def find_ends(day: Day, rules: Rules, solve: SolveSettings) -> Ends:
     known = first.known
     if known.missed is None:
         return Ends((), known, monotonic() - whole.began)
-    known |= Evidence(bounds=(Bound(known.missed, counting_bound(day, rules) - 1, None),))
-
-    def find_end(end: str) -> Evidence:
-        solver = Solver(day, rules, known, hash((solve.seed, len(end))))
-        budget = replace(period, began=monotonic())
-        if end == "cost":
-            solver.least_cost(unlimited, budget)
-        else:
-            solver.least_downgrading(budget)
-        return solver.known
-
-    wanted = ["cost", "downgrading"] if unlimited else []
-    if listed := listed_epsilons(solve):
-        wanted = [] if known.best(listed[-1]) else ["downgrading"]
-    period = whole.share(ENDS_SHARE / max(1, ceil(len(wanted) / solve.task_threads(1))))
-    known = union([known, *in_parallel(find_end, wanted, solve.task_threads(1))])
+    if not solve.epsilons and unlimited:
+        known = _find_both_ends(day, rules, solve, known, whole)
+    # A listed epsilon may need the low end to start from. And if the cheap end came to serve more,
+    # the plans found for the low end no longer count.
+    listed = listed_epsilons(solve)
+    if known.missed != first.known.missed or (listed and not known.best(listed[-1])):
+        solver = Solver(day, rules, known, solve.seed)
+        solver.least_downgrading(whole.share(ENDS_SHARE if listed else ENDS_SHARE / 2))
+        known = solver.known
     most, least = (known.solutions[end].score.downgrading for end in (0, -1))
     return Ends(lay_grid(day, solve, least, most), known, monotonic() - whole.began)
 
@@ -115,7 +108,7 @@ def merge(
             merger.bound(budget.share(bounding / (bounding + 0.4 * recombining)))
         merger.recombine(budget.share(0.8))
     seconds = {result.epsilon: result.seconds for result in solved}
-    return assemble_front(merger.known, ends.grid, seconds, only_grid)
+    return assemble_front(day, merger.known, ends.grid, seconds, only_grid)
 
 
 def solve_front(day: Day, rules: Rules, solve: SolveSettings) -> Front:
@@ -145,6 +138,24 @@ def cheapest(
     if solver.known.solutions:
         solver.least_cost(epsilon, budget)
     return solver.known.best(epsilon)
+
+
+def _find_both_ends(
+    day: Day, rules: Rules, solve: SolveSettings, known: Evidence, whole: Budget
+) -> Evidence:
+    threads = min(2, solve.task_threads(1))
+    each = whole.share(ENDS_SHARE * threads / 2)
+
+    def find(cheapest: bool) -> Evidence:
+        solver = Solver(day, rules, known, hash((solve.seed, cheapest)))
+        budget = replace(each, began=monotonic())
+        if cheapest:
+            solver.least_cost(day.total_weight, budget)
+        else:
+            solver.least_downgrading(budget)
+        return solver.known
+
+    return union(in_parallel(find, (True, False), threads))
 
 
 def _merge_shares(day: Day, solve: SolveSettings, ends: Ends) -> tuple[float, float]:

@@ -3,13 +3,13 @@
 import math
 import time
 from collections.abc import Hashable, Iterator
-from math import gcd
 
 import numpy as np
 
 from hhc_cp.domain import Day, Plan, Rules, Solution
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import Duty, Evidence, non_dominated
+from hhc_cp.solving.limits import weight_unit
 from hhc_cp.solving.search.annealing import CONTROL, Archive, anneal, new_archive
 from hhc_cp.solving.search.boundary import Boundary
 from hhc_cp.solving.search.editing import fill
@@ -33,7 +33,7 @@ class Search:
         self.problem = build_problem(day, rules)
         self._boundary = Boundary(day, rules, self.problem)
         self._scratch = new_scratch(self.problem, seed)
-        self._unit = gcd(*(service.weight for service in day.services)) or 1
+        self._unit = weight_unit(day)
         self._scale = self.problem.scale
 
     def settle(self, plan: Plan) -> Solution | None:

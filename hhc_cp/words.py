@@ -1,0 +1,5 @@
+"""Turns of phrase that messages, summaries and the report share."""
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
