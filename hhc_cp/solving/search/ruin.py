@@ -11,6 +11,8 @@ REMOVED, REMOVED_BESIDES = 10.0, 5.0
 LONGEST_STRING = 10.0
 # How often each thing happens.
 EXCHANGES, FORCINGS, SPLIT_STRINGS, PARTNERS_LOOSENED, REST_MOVED = 0.5, 0.03, 0.5, 0.8, 0.2
+FEW_TASKS = 16
+"""With fewer, each visit has few places to go, and forcing is more often the only way on."""
 UNSERVED_TRIED = 8
 """How many of the tasks that were left out get another chance in one round."""
 
@@ -25,7 +27,7 @@ def ruin(p: Problem, s: State, w: Scratch) -> None:
     if draw < EXCHANGES and s.stop[seed].route != NONE:
         exchange(p, s, w, seed)
         size = REMOVED_BESIDES
-    elif draw > 1 - FORCINGS:
+    elif draw > 1 - max(FORCINGS, 2 / p.tasks if p.tasks < FEW_TASKS else 0):
         _force(p, s, w, seed)
         size = REMOVED_BESIDES
     _remove_strings(p, s, w, seed, size)
