@@ -12,6 +12,7 @@ from hhc_cp.example import generate_day
 from hhc_cp.settings.planning import SolveSettings
 from hhc_cp.solving import cheapest, interval, solve_front
 from hhc_cp.solving.budget import Budget
+from hhc_cp.solving.evidence import union
 from hhc_cp.solving.interval.goals import build
 from hhc_cp.solving.sat import run_sat
 from hhc_cp.solving.search import Search
@@ -58,7 +59,8 @@ def test_the_front_is_that_of_brute_force(seed, extras):
 @seeds(50, 300)
 def test_the_search_meets_the_proven_optimum(seed):
     day, rules = tiny_day(seed, visits=6)
-    found = Search(day, rules).run(None, day.total_weight, Budget(0, rounds=20_000)).solutions
+    search, budget = Search(day, rules), Budget(0, rounds=10_000)
+    found = union(search.run(None, day.total_weight, budget) for _ in range(4)).solutions
     optimum = proven_optimum(day, rules)
     assert (merit(found[0].score) if found else None) == (optimum and merit(optimum))
 

@@ -21,6 +21,7 @@ UNSERVED_TRIED = 8
 def ruin(p: Problem, s: State, w: Scratch) -> None:
     seed = below(w, p.tasks)
     draw, size = uniform(w), REMOVED
+    stuck, spared = s.total[0].unplaced > 0 or p.tasks < FEW_TASKS, NONE
     if s.total[0].unplaced > 0:
         unserved = _recall_unserved(p, s, w)
         seed = unserved if uniform(w) < 0.3 else seed
@@ -29,8 +30,10 @@ def ruin(p: Problem, s: State, w: Scratch) -> None:
         size = REMOVED_BESIDES
     elif draw > 1 - max(FORCINGS, 2 / p.tasks if p.tasks < FEW_TASKS else 0):
         _force(p, s, w, seed)
+        # Otherwise the first string takes the seed out again, and only the cleared room remains.
+        spared = s.stop[seed].route if stuck else NONE
         size = REMOVED_BESIDES
-    _remove_strings(p, s, w, seed, size)
+    _remove_strings(p, s, w, seed, size, spared)
     _loosen_partners(p, s, w)
     for idx in range(w.filled[0].touched):
         if p.shift[w.touched[idx]].has_rest and (size < REMOVED or uniform(w) < REST_MOVED):
@@ -51,12 +54,12 @@ def _recall_unserved(p: Problem, s: State, w: Scratch) -> int:
 
 
 @outlined_kernel
-def _remove_strings(p: Problem, s: State, w: Scratch, seed: int, size: float) -> None:
+def _remove_strings(p: Problem, s: State, w: Scratch, seed: int, size: float, spared: int) -> None:
     """Cut a string out of each of a few routes that pass near the seed, `size` tasks on average."""
     longest = min(LONGEST_STRING, max(2.0, 1.3 * p.tasks / len(s.route)))
     strings = int(1 + uniform(w) * max(1.0, 4 * size / (1 + longest) - 1))
     for route in range(len(s.route)):
-        w.open[route] = True
+        w.open[route] = route != spared
     for centre in p.near[seed]:
         route = s.stop[centre].route
         if route == NONE or not w.open[route]:
