@@ -17,8 +17,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-test-slow test-install: test-%: .venv/installed-dev
-	$(PYTEST) -m $*
+test-slow: .venv/installed-dev
+	$(PYTEST) -n 2 -m slow
+
+test-install: .venv/installed-dev
+	$(PYTEST) -m install
 
 test-browser: .venv/installed-dev
 	.ci/debian chromium
