@@ -36,7 +36,7 @@ def print_run(console: Console, run: Run, folder: object) -> None:
     """Who is served, the front, the chosen point and why, and where the files are."""
     console.print()
     console.print(_headline(run))
-    for block in (_front_table(run), *_front_notes(run.front), "", *_choice(run)):
+    for block in ("", _front_table(run), "", *_front_notes(run.front), "", *_choice(run)):
         console.print(block)
     for block in (*_unserved(run), *_findings(run)):
         console.print(block)
@@ -65,6 +65,7 @@ def print_history(console: Console, history: "History") -> None:
         skills.add_row(plain(use.service_id), *figures)
     for table in (days, skills):
         table.columns[0].justify = "left"
+        console.print()
         console.print(table)
 
 
@@ -159,7 +160,8 @@ def _items(lines: list[str], file: str) -> Iterator[Padding]:
 
 
 def _table(*headers: str) -> Table:
-    table = Table(box=box.SIMPLE)
+    # Tight, so that a point's quality fits on one line of 80 columns.
+    table = Table(box=box.SIMPLE, padding=(0, 0, 0, 1), pad_edge=False, show_edge=False)
     for header in headers:
         table.add_column(header, justify="right", overflow="fold")
     return table

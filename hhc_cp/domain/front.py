@@ -38,6 +38,8 @@ class Point:
             return "proven best"
         if self.gap is None:
             return "best found, no bound"
+        if self.gap > 1:  # So wide a gap says that the bound is weak, not that the plan is.
+            return "best found, no close bound"
         rounded_up = -(-self.gap * 1000 // 1) / 10
         return f"at most {rounded_up:.1f}% above the best possible"
 

@@ -17,7 +17,11 @@ function boundTraces() {
   if (!open.length) return [];
   const line = { color: colour("faint"), width: 1.5, dash: "dot" };
   const marker = { color: colour("faint"), size: 5 };
-  return [pointTrace("Lower bound", open, marker, { y: open.map((point) => point.bound), mode: "lines+markers", line, legendrank: 2000 })];
+  const y = open.map((point) => point.bound);
+  // Bounds far below the front would flatten it, so those wait in the legend.
+  const cheapest = run.points[0].cost;
+  const visible = cheapest - Math.min(...y) <= 3 * (run.points.at(-1).cost - cheapest) || "legendonly";
+  return [pointTrace("Lower bound", open, marker, { y, visible, mode: "lines+markers", line, legendrank: 2000 })];
 }
 
 function frontTraces(picked) {
