@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from hhc_cp.errors import UsageError
 from hhc_cp.publishing import read_manifest
+from hhc_cp.words import counted
 
 Tone = Literal["good", "warning", "bad", "busy"]
 
@@ -39,7 +40,7 @@ class DayState:
             ("bad", f"{unserved} unserved") if unserved else ("good", "All served")
         ]
         if holes:
-            labels.append(("warning", f"{holes} solve{'s' * (holes > 1)} failed"))
+            labels.append(("warning", f"{counted(holes, 'solve')} failed"))
         return labels
 
     def _run_labels(self) -> list[tuple[Tone, str]]:

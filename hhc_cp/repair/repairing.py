@@ -24,6 +24,7 @@ from hhc_cp.repair.disruption import Disruption, amend
 from hhc_cp.repair.remainder import Remainder
 from hhc_cp.repair.steadying import OldTimes, steady
 from hhc_cp.repair.widening import Effort, attempts
+from hhc_cp.words import counted
 
 SECONDS = 15.0
 STEADYING_SHARE = 0.35
@@ -130,6 +131,6 @@ def _reason(day: Day, disruption: Disruption) -> str:
         "cancellation": disruption.cancelled,
         "new visit": disruption.added,
     }
-    causes = [f"{len(ids)} {what}{'s' * (len(ids) > 1)}" for what, ids in events.items() if ids]
+    causes = [counted(len(ids), what) for what, ids in events.items() if ids]
     after = f", after {' and '.join(causes)}" if causes else ""
     return f"Repaired from {day.clock(disruption.now)}{after}, changing as little as possible."

@@ -13,12 +13,8 @@ from numba import types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_INNER: dict[str, Any] = {
-    "_nrt": False,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "error_model": "numpy",
-}
+_EVERY: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_INNER: dict[str, Any] = _EVERY | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -26,12 +22,7 @@ def kernel(function: Function) -> Function:
 
     Counting references to a tuple of arrays would cost more than the work in most kernels.
     """
-    return _compile(function, _nrt=False)
-
-
-def inline_kernel(function: Function) -> Function:
-    """A `kernel` that is always inlined, for small functions in inner loops."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return _compile_cached(function)
 
 
 def inner_kernel(function: Function) -> Function:
@@ -42,11 +33,6 @@ def inner_kernel(function: Function) -> Function:
 def outlined_kernel(function: Function) -> Function:
     """An `inner_kernel` that is too large to copy into each of its callers."""
     return _compile_inner(function)
-
-
-def allocating_kernel(function: Function) -> Function:
-    """Compile a function that makes arrays of its own."""
-    return _compile(function)
 
 
 def _compile_inner(function: Function, **options: Any) -> Function:
@@ -64,12 +50,12 @@ def _compile_inner(function: Function, **options: Any) -> Function:
     return cast(Function, dispatcher)
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _compile_cached(function: Function) -> Function:
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
     try:
-        compiler = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)
+        compiler = numba.njit(cache=bool(folder), nogil=True, **_EVERY)
         return cast(Function, compiler(function))
     finally:
         config.CACHE_DIR = previous

@@ -161,5 +161,6 @@ def _find_both_ends(
 def _merge_shares(day: Day, solve: SolveSettings, ends: Ends) -> tuple[float, float]:
     """The shares of the time after the ends that go on recombining and on bounds."""
     part = min(1, max(1, len(ends.grid)) / FULL_GRID)
+    # Such a day gets only the floor, which takes next to no time.
     too_large = len(day.visits) > bounds.MOST_VISITS
     return part * MERGE_SHARE, part * solve.bound_share / (25 if too_large else 1)

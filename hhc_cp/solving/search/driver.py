@@ -34,7 +34,6 @@ class Search:
         self._boundary = Boundary(day, rules, self.problem)
         self._scratch = new_scratch(self.problem, seed)
         self._unit = weight_unit(day)
-        self._scale = self.problem.scale
 
     def settle(self, plan: Plan) -> Solution | None:
         """A plan from anywhere, with earliest starts, topped up, and priced."""
@@ -50,17 +49,17 @@ class Search:
         saved, absence = self._empty(), np.zeros(p.tasks)
         heaviest = max(1, *(service.weight for service in self.day.services))
         control = np.zeros(1, CONTROL)
-        control["epsilon"], control["price"] = epsilon, self._scale / heaviest
+        control["epsilon"], control["price"] = epsilon, p.scale / heaviest
         control["least_price"] = control["price"] / 100
-        control["most_price"] = 1000 * self._scale / self._unit
+        control["most_price"] = 1000 * p.scale / self._unit
 
         unserved = np.flatnonzero(s.stop["route"] == NONE)
         w.loose[: len(unserved)], w.filled["loose"] = unserved, len(unserved)
         duties: dict[Hashable, Duty] = {}
         for progress, rounds in _steps(budget):
             cooled = 1 - heat * (1 - progress)
-            control["temperature"] = self._scale * HOT * (COLD / HOT) ** cooled
-            control["impatience"] = self._scale / 100 if progress < 0.5 else 0
+            control["temperature"] = p.scale * HOT * (COLD / HOT) ** cooled
+            control["impatience"] = p.scale / 100 if progress < 0.5 else 0
             anneal(p, s, w, archive, control, saved, absence, rounds)
             if cooled > POOLING_FROM and rounds >= p.tasks / 2:
                 self._boundary.note_duties(s, duties)

@@ -1,7 +1,6 @@
 """Exact changes to a plan, outside the annealing: laying one out, and filling it to the brim."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
@@ -68,7 +67,7 @@ def _fit(p: Problem, s: State, w: Scratch, tasks: list[int], trials: Iterator[in
     for after in gaps:
         route = int(s.stop["route"][after])
         for rest_after in _rest_places(p, s, route, task):
-            if not list(islice(trials, 1)):
+            if next(trials, None) is None:
                 return False
             s.route["rest_after"][route] = rest_after
             fits = lay_out(p, s, w, np.array([[task, route, after, 0]], np.int64), False)
