@@ -17,9 +17,10 @@ from tempfile import TemporaryDirectory
 
 from hhc_cp.domain import Choice, Front, Point, Rules, Run
 from hhc_cp.example import generate_with_plan
-from hhc_cp.publishing import publish_run, read_run
+from hhc_cp.publishing import read_run
 from hhc_cp.settings import Settings, override
 from hhc_cp.solving import cheapest
+from hhc_cp.workflow.publication import publish_run
 
 
 def publish_day(out: Path, visits: int, seed: int, seconds: float) -> Run:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from rich.console import Console
 from rich.text import Text
 
+from hhc_cp.cli.terminal import indented, plain
 from hhc_cp.domain import Finding
-from hhc_cp.terminal import indented, plain
 
 _STYLES = {"fatal": "bold red", "error": "red", "warning": "yellow", "info": "dim"}
 

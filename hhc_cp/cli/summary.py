@@ -9,11 +9,11 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from hhc_cp.cli.terminal import indented, plain
 from hhc_cp.domain import Front, Run
-from hhc_cp.domain.itinerary import itineraries, known_nurse_share, workload_spread
 from hhc_cp.domain.units import HUNDRED, cost_minutes, minutes, points
-from hhc_cp.terminal import indented, plain
-from hhc_cp.words import counted
+from hhc_cp.domain.words import counted
+from hhc_cp.schedule.timeline import itineraries, known_nurse_share, workload_spread
 
 if TYPE_CHECKING:
     from hhc_cp.publishing.history import History

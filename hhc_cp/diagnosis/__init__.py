@@ -1,8 +1,7 @@
-"""Why a visit is left out, a pin cannot hold, or a day has no plan. It needs the domain alone."""
+"""Why a visit is left out, or a day has no plan."""
 
 from hhc_cp.diagnosis.infeasible import blame
-from hhc_cp.diagnosis.obstacles import IMPOSSIBLE, impossible_visits
-from hhc_cp.diagnosis.pins import pin_findings
 from hhc_cp.diagnosis.unserved import explain_unserved
+from hhc_cp.schedule.obstacles import IMPOSSIBLE, impossible_visits
 
-__all__ = ["IMPOSSIBLE", "blame", "explain_unserved", "impossible_visits", "pin_findings"]
+__all__ = ["IMPOSSIBLE", "blame", "explain_unserved", "impossible_visits"]

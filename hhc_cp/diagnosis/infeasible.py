@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from hhc_cp.diagnosis.obstacles import impossible_visits
-from hhc_cp.diagnosis.openings import Detours, Roads, objection, openings
-from hhc_cp.diagnosis.pins import clashes
-from hhc_cp.diagnosis.wording import listed
 from hhc_cp.domain import Day, Rules, Visit
+from hhc_cp.schedule.obstacles import impossible_visits
+from hhc_cp.schedule.openings import Detours, Roads, objection, openings
+from hhc_cp.schedule.pins import clashes
+from hhc_cp.schedule.wording import listed
 
 
 def blame(day: Day, rules: Rules) -> list[str]:

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from hhc_cp.diagnosis.obstacles import Obstacle, impossible_visits
-from hhc_cp.diagnosis.openings import Roads, openings
-from hhc_cp.diagnosis.wording import gap, listed, when
 from hhc_cp.domain import Day, Plan, Rules, Unserved, Visit
+from hhc_cp.schedule.obstacles import Obstacle, impossible_visits
+from hhc_cp.schedule.openings import Roads, openings
+from hhc_cp.schedule.wording import gap, listed, when
 
 
 def explain_unserved(day: Day, rules: Rules, plan: Plan) -> tuple[Unserved, ...]:

@@ -1,6 +1,8 @@
 """The trade-off between cost and downgrading, and the run that publishes it."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime
+from secrets import token_hex
 from typing import Literal
 
 from hhc_cp.domain.day import Day
@@ -89,3 +91,8 @@ class Run:
     @property
     def chosen(self) -> Point:
         return self.front.point(self.choice.point)
+
+
+def new_run_id(kind: str) -> str:
+    """A unique id, such as `plan-20270228T200000Z-3fa2`."""
+    return f"{kind}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{token_hex(2)}"

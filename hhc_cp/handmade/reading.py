@@ -7,6 +7,7 @@ from math import inf
 from hhc_cp.domain import Day, Finding, Visit
 from hhc_cp.domain.findings import Severity
 from hhc_cp.domain.units import HORIZON, MINUTE
+from hhc_cp.domain.words import counted
 from hhc_cp.errors import InputRefusedError, UsageError
 from hhc_cp.handmade.drafting import Entry
 from hhc_cp.handmade.sheet import Line, read_lines
@@ -17,7 +18,6 @@ from hhc_cp.intake.reading.cells import CellError, is_placeholder, number
 from hhc_cp.intake.reading.files import AnyPath
 from hhc_cp.intake.reading.times import Habits
 from hhc_cp.settings.intake import InputSettings
-from hhc_cp.words import counted
 
 _DAY = 24 * 60 * MINUTE
 

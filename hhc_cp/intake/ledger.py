@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from hhc_cp.domain.findings import Finding, Severity
-from hhc_cp.input_tables import TABLES
+from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.settings.intake import InputSettings
 
 Row = dict[str, Any]

@@ -2,7 +2,6 @@
 
 from datetime import date
 
-from hhc_cp.diagnosis import pin_findings
 from hhc_cp.domain import Day, Finding
 from hhc_cp.errors import UsageError
 from hhc_cp.intake import limits
@@ -10,9 +9,10 @@ from hhc_cp.intake.advice import advise
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.reading.files import AnyPath, read_bytes
 from hhc_cp.intake.sources import is_instance, locate
+from hhc_cp.intake.udine import read_instance
 from hhc_cp.intake.validation.verdict import refusal
+from hhc_cp.schedule.pins import pin_findings
 from hhc_cp.settings import Settings
-from hhc_cp.udine import read_instance
 
 
 def read_day(

@@ -2,6 +2,7 @@
 
 from datetime import date, time
 
+from hhc_cp.domain.words import counted
 from hhc_cp.intake import limits
 from hhc_cp.intake.clocks import DAY, Calendar
 from hhc_cp.intake.ledger import Ledger, Row, UnreadableError
@@ -9,7 +10,6 @@ from hhc_cp.intake.names import header_key, quoted
 from hhc_cp.intake.reading.tables import Table
 from hhc_cp.intake.reading.times import Reading
 from hhc_cp.settings.intake import InputSettings
-from hhc_cp.words import counted
 
 _DAWN = time(6)
 

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 
 from upath import UPath
 
+from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.errors import UsageError
-from hhc_cp.input_tables import TABLES
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import header_key
 from hhc_cp.intake.reading.files import SUFFIXES, WORKBOOKS, AnyPath, Source, sheets_of

@@ -8,8 +8,8 @@ from typing import Any
 
 import xlsxwriter
 
+from hhc_cp.domain.input_tables import TABLES, Column
 from hhc_cp.errors import UsageError
-from hhc_cp.input_tables import TABLES, Column
 from hhc_cp.settings import settings_template
 
 # An invented day, small enough to overwrite by hand.

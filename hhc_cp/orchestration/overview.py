@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
+from hhc_cp.domain.words import counted
 from hhc_cp.errors import UsageError
 from hhc_cp.publishing import read_manifest
-from hhc_cp.words import counted
 
 Tone = Literal["good", "warning", "bad", "busy"]
 

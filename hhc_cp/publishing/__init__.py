@@ -2,12 +2,10 @@
 
 from hhc_cp.publishing.errors import ConflictError, NotPublishedError
 from hhc_cp.publishing.reading import published_dates, read_file, read_manifest, read_run
-from hhc_cp.publishing.writing import publish_run
 
 __all__ = [
     "ConflictError",
     "NotPublishedError",
-    "publish_run",
     "published_dates",
     "read_file",
     "read_manifest",

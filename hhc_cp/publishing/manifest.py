@@ -8,11 +8,11 @@ from importlib.metadata import version
 from typing import Any
 
 from hhc_cp.domain import Run
-from hhc_cp.domain.itinerary import itineraries, known_nurse_share, workload_spread
 from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.publishing.files import redact
 from hhc_cp.publishing.layout import FORMAT_VERSION, new_edition
 from hhc_cp.publishing.reading import Manifest
+from hhc_cp.schedule.timeline import itineraries, known_nurse_share, workload_spread
 from hhc_cp.settings import Settings
 
 _PACKAGES = ("hhc-cp", "great-expectations", "numba", "numpy", "ortools", "pandas", "pyarrow")

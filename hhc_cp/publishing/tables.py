@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from hhc_cp.domain import Day, Point, Run
-from hhc_cp.domain.itinerary import Itinerary, Trip, itineraries
 from hhc_cp.domain.units import cost_minutes, minutes, points
+from hhc_cp.schedule.timeline import Itinerary, Trip, itineraries
 
 Row = dict[str, Any]
 

@@ -1,4 +1,4 @@
-"""Publishing a run: check it, render it, and make it the day's current one."""
+"""Making a run its day's current one."""
 
 import json
 import logging
@@ -8,51 +8,25 @@ from pathlib import Path
 from secrets import token_hex
 from typing import Any
 
-from hhc_cp.checker import check
-from hhc_cp.domain import Day, Point, Rules, Run
-from hhc_cp.errors import HhcError, UsageError
+from hhc_cp.domain import Run
+from hhc_cp.errors import UsageError
 from hhc_cp.publishing import files
 from hhc_cp.publishing.bucket import Bucket
 from hhc_cp.publishing.disk import Disk
 from hhc_cp.publishing.errors import ConflictError
 from hhc_cp.publishing.files import Place
 from hhc_cp.publishing.layout import FILES, MANIFEST, RUN, RUNS
-from hhc_cp.publishing.manifest import Origin, describe, public_settings
+from hhc_cp.publishing.manifest import Origin, describe
 from hhc_cp.publishing.reading import Manifest, current_manifest
-from hhc_cp.publishing.stored import dump_run
-from hhc_cp.settings import Settings
 
 log = logging.getLogger(__name__)
 
 
-def publish_run(
-    run: Run,
-    settings: Settings,
-    *,
-    inputs: Mapping[str, str] | None = None,
-    inputs_read_at: datetime | None = None,
-    replaces: str | None = None,
+def store_run(
+    run: Run, origin: Origin, root: Place, contents: dict[str, bytes], replaces: str | None
 ) -> dict[str, Any]:
-    """Make `run` its day's current run in `settings.paths.out`, and return its summary.
-
-    `inputs` maps file names to digests; None keeps the inputs and settings of the current run.
-    With `replaces`, ConflictError is raised unless that run id ("" for none) is still current.
-    """
-    for point in run.front.points:
-        if broken := faults(run.day, run.rules, point):
-            raise HhcError(
-                f"Plan {point.number} fails the check ({', '.join(broken)}), so nothing was "
-                "published. This is a fault in hhc-cp: please report it."
-            )
-    root, service_date = files.locate(settings.paths.out), run.day.service_date
-    now = datetime.now(UTC)
-    earlier = current_manifest(root, service_date) if inputs is None else None
-    if earlier:
-        origin = Origin(earlier["inputs"], earlier["inputs_read_at"], earlier["settings"])
-    else:
-        read_at = (inputs_read_at or now).isoformat()
-        origin = Origin(dict(inputs or {}), read_at, public_settings(settings))
-    contents = _render(run, origin)
+    """Make a run's files, with a manifest, the current ones of its day. Returns its summary."""
+    service_date = run.day.service_date
     store = open_store(root)
     with files.explained("publish to", root), store.locked():
         store.recover()
@@ -66,13 +40,6 @@ def publish_run(
     return manifest["summary"]
 
 
-def faults(day: Day, rules: Rules, point: Point) -> list[str]:
-    """The rules that a point's plan breaks, and `score` if it is not worth what it claims."""
-    verdict = check(day, rules, point.plan)
-    broken = sorted({breach.rule for breach in verdict.breaches})
-    return broken if verdict.score == point.score else [*broken, "score"]
-
-
 def check_writable(out: str | Place, service_date: date) -> None:
     """Find out before solving, not after, that a day cannot be published here."""
     root = files.locate(out)
@@ -83,32 +50,8 @@ def check_writable(out: str | Place, service_date: date) -> None:
         probe.unlink()
 
 
-def new_run_id(kind: str) -> str:
-    """A unique id, such as `plan-20270228T200000Z-3fa2`."""
-    return f"{kind}-{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{token_hex(2)}"
-
-
 def open_store(root: Place) -> Disk | Bucket:
     return Disk(root) if isinstance(root, Path) else Bucket(root)
-
-
-def _render(run: Run, origin: Origin) -> dict[str, bytes]:
-    # These are slow to import, and readers of this package need none of them.
-    from hhc_cp.publishing.tables import parquet_files
-    from hhc_cp.report import render_report, render_workbook
-
-    contents = parquet_files(run) | {
-        RUN: dump_run(run),
-        "report.html": render_report(run).encode(),
-        "plan.xlsx": render_workbook(run),
-    }
-    from_instance = [Path(name).suffix.lower() for name in origin.inputs] == [".json"]
-    if from_instance and run.choice.policy != "replan":  # A repaired day is not that instance.
-        from hhc_cp.udine import solution_json
-
-        solution = solution_json(run.day, run.chosen.plan)
-        contents["solution.json"] = json.dumps(solution, indent=2).encode()
-    return contents
 
 
 def _manifest(

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from hhc_cp.checker import check
 from hhc_cp.diagnosis import explain_unserved
 from hhc_cp.domain import Choice, Day, Front, Plan, Point, Rules, Run, Score, Unserved
+from hhc_cp.domain.front import new_run_id
+from hhc_cp.domain.words import counted
 from hhc_cp.errors import NoPlanError
-from hhc_cp.publishing.writing import new_run_id
 from hhc_cp.repair.changes import (
     Change,
     Slot,
@@ -24,7 +25,6 @@ from hhc_cp.repair.disruption import Disruption, amend
 from hhc_cp.repair.remainder import Remainder
 from hhc_cp.repair.steadying import OldTimes, steady
 from hhc_cp.repair.widening import Effort, attempts
-from hhc_cp.words import counted
 
 SECONDS = 15.0
 STEADYING_SHARE = 0.35

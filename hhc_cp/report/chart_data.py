@@ -3,12 +3,12 @@
 from typing import Any
 
 from hhc_cp.domain import Day, Run
-from hhc_cp.domain.itinerary import Itinerary
 from hhc_cp.domain.units import MINUTE, cost_minutes, minutes, points, ticks
-from hhc_cp.report.activities import activities
 from hhc_cp.report.geography import Layout
 from hhc_cp.report.outcome import Outcome, is_priced
 from hhc_cp.report.wording import clock, in_hours, period, service_label
+from hhc_cp.schedule.activities import activities
+from hhc_cp.schedule.timeline import Itinerary
 
 Json = dict[str, Any]
 

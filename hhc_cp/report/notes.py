@@ -1,8 +1,8 @@
 """What a nurse should know about a call, beyond its time and place."""
 
-from hhc_cp.domain.itinerary import Call
 from hhc_cp.report.outcome import Outcome
 from hhc_cp.report.wording import clock, in_minutes, service_label
+from hhc_cp.schedule.timeline import Call
 
 
 def call_notes(outcome: Outcome, nurse_id: str, call: Call) -> list[str]:

@@ -6,14 +6,14 @@ from functools import cached_property
 
 from hhc_cp import diagnosis
 from hhc_cp.domain import Day, Point, Run, Unserved, Visit
-from hhc_cp.domain.itinerary import (
+from hhc_cp.domain.units import HUNDRED
+from hhc_cp.schedule.timeline import (
     Call,
     Itinerary,
     itineraries,
     known_nurse_share,
     workload_spread,
 )
-from hhc_cp.domain.units import HUNDRED
 
 INVALID, CROWDED_OUT, IMPOSSIBLE = "Invalid input", "Crowded out", "Impossible today"
 

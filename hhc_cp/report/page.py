@@ -11,14 +11,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from hhc_cp.domain import Run
 from hhc_cp.domain.findings import Severity
 from hhc_cp.domain.units import MINUTE
+from hhc_cp.domain.words import counted
 from hhc_cp.report import wording
-from hhc_cp.report.activities import agenda
 from hhc_cp.report.chart_data import chart_data
 from hhc_cp.report.geography import lay_out
 from hhc_cp.report.notes import call_notes
 from hhc_cp.report.outcome import CROWDED_OUT, IMPOSSIBLE, INVALID, cause, is_priced, outcome_of
 from hhc_cp.report.skills import skills
-from hhc_cp.words import counted
+from hhc_cp.schedule.activities import agenda
 
 STYLES = ("page.css", "views.css", "print.css")
 SCRIPTS = ("shared.js", "front.js", "timeline.js", "map.js", "grid.js", "main.js")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hhc_cp.domain import Service
+from hhc_cp.domain.words import counted
 from hhc_cp.report.outcome import CROWDED_OUT, Outcome, cause
-from hhc_cp.words import counted
 
 Verdict = Literal["scarce", "surplus", "balanced"]
 

@@ -7,12 +7,12 @@ from io import BytesIO
 from xlsxwriter import Workbook
 
 from hhc_cp.domain import Day, Run
-from hhc_cp.domain.itinerary import Call
 from hhc_cp.domain.units import cost_minutes, minutes, points
-from hhc_cp.report.activities import activities
 from hhc_cp.report.notes import call_notes
 from hhc_cp.report.outcome import Outcome, cause, outcome_of
 from hhc_cp.report.wording import clock, is_repeated, period, service_label
+from hhc_cp.schedule.activities import activities
+from hhc_cp.schedule.timeline import Call
 
 Cell = str | float | datetime | None
 Row = dict[str, Cell]

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, PositiveFloat, field_validator
 
-from hhc_cp.input_tables import TABLES
+from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.settings.section import Section
 
 Unit = Literal["seconds", "minutes", "hours"]

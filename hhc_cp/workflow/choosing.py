@@ -5,10 +5,11 @@ from datetime import date
 from typing import Any
 
 from hhc_cp.domain import Choice
+from hhc_cp.domain.front import new_run_id
 from hhc_cp.errors import UsageError
-from hhc_cp.publishing import publish_run, read_run
-from hhc_cp.publishing.writing import new_run_id
+from hhc_cp.publishing import read_run
 from hhc_cp.settings import Settings
+from hhc_cp.workflow.publication import publish_run
 
 
 def choose_point(

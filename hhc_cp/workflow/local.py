@@ -8,10 +8,10 @@ from multiprocessing.pool import ThreadPool
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from hhc_cp.domain.front import new_run_id
 from hhc_cp.intake import default_date
 from hhc_cp.publishing import files
 from hhc_cp.publishing.files import Place
-from hhc_cp.publishing.writing import new_run_id
 from hhc_cp.settings import Settings
 from hhc_cp.workflow import steps
 

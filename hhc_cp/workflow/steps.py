@@ -6,34 +6,37 @@ fit for JSON, and free of patient data.
 
 import json
 import logging
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from datetime import UTC, date, datetime
-from functools import cached_property
 from typing import Any
 
-from pydantic import TypeAdapter
-
-from hhc_cp import diagnosis, intake, solving
-from hhc_cp.domain import Day, Finding, Front, Run
-from hhc_cp.domain.units import hundredths, points
-from hhc_cp.errors import HhcError, InputRefusedError, NoPlanError, UsageError
+from hhc_cp import intake
+from hhc_cp.errors import HhcError, InputRefusedError, UsageError
 from hhc_cp.publishing import files, stored
 from hhc_cp.publishing.files import Place
 from hhc_cp.publishing.reading import current_manifest
 from hhc_cp.publishing.retention import delete_superseded
 from hhc_cp.publishing.writing import check_writable
 from hhc_cp.settings import Settings
-from hhc_cp.tradeoff import choose
 from hhc_cp.workflow.continuity import prefer_known_nurses
 from hhc_cp.workflow.inputs import copy_inputs
+from hhc_cp.workflow.solves import find_ends, merge, solve
+from hhc_cp.workflow.state import Ref, RunState
 from hhc_cp.workflow.succession import protect_repair, succeed
-from hhc_cp.workflow.vetting import vet
 from hhc_cp.workflow.workspace import Step, delete_old_work, open_workspace, read_result
 
-log = logging.getLogger(__name__)
+__all__ = [
+    "Ref",
+    "find_ends",
+    "merge",
+    "missing_inputs",
+    "publish",
+    "snapshot",
+    "solve",
+    "validate",
+]
 
-Ref = dict[str, str]
-"""Names a run: its `service_date`, its `run_id` and its `work` folder."""
+log = logging.getLogger(__name__)
 
 
 def missing_inputs(settings: Settings, service_date: date) -> list[str]:
@@ -88,7 +91,7 @@ def snapshot(
 
 def validate(ref: Ref) -> dict[str, int]:
     """Read and check the snapshot. Raises InputRefusedError, and lists why in `findings.json`."""
-    state = _State(ref)
+    state = RunState(ref)
     copies, record = state.snapshot
     settings, step = state.settings, Step(copies, "validate")
     folder = step.begin()
@@ -116,62 +119,12 @@ def validate(ref: Ref) -> dict[str, int]:
     return counts
 
 
-def find_ends(ref: Ref) -> list[float]:
-    """Find the two ends of the trade-off, and return the grid of epsilons. Raises NoPlanError."""
-    state = _State(ref)
-    step = Step(state.validated, "find_ends")
-    folder = step.begin()
-    ends = solving.find_ends(state.day, state.rules, state.settings.solve)
-    if not ends.evidence.solutions:
-        raise _no_plan(state, proven=ends.evidence.impossible)
-    files.write(folder / "ends.json", TypeAdapter(solving.Ends).dump_json(ends))
-    step.finish(folder, {})
-    return [points(epsilon) for epsilon in ends.grid]
-
-
-def solve(ref: Ref, epsilon: float) -> dict[str, Any]:
-    """Solve one epsilon of the grid. `infeasible` is a result, not an error."""
-    state, ceiling = _State(ref), hundredths(epsilon)
-    result = state.solves / f"solve-{ceiling}.json"
-    for stale in (state.solves / "merged.zip", result):
-        stale.unlink(missing_ok=True)
-    solved = solving.solve_epsilon(
-        state.day, state.rules, state.settings.solve, state.ends, ceiling
-    )
-    files.write(result, TypeAdapter(solving.Solved).dump_json(solved))
-    return {"epsilon": points(ceiling), "status": solved.status, "seconds": solved.seconds}
-
-
-def merge(ref: Ref) -> dict[str, Any]:
-    """Make a checked front of whichever solves left a result, and choose. Raises NoPlanError."""
-    state = _State(ref)
-    day, rules, settings = state.day, state.rules, state.settings
-    (state.solves / "merged.zip").unlink(missing_ok=True)
-    results = [file for file in files.children(state.solves) if file.name.startswith("solve-")]
-    solved = [TypeAdapter(solving.Solved).validate_json(file.read_bytes()) for file in results]
-    solved.sort(key=lambda result: -result.epsilon)
-    front = solving.merge(day, rules, settings.solve, state.ends, solved)
-    if not front.points:
-        raise _no_epsilon_met(front, state.ends)
-    front, withheld = vet(day, rules, front)
-    explained = (
-        replace(point, unserved=diagnosis.explain_unserved(day, rules, point.plan))
-        for point in front.points
-    )
-    front = replace(front, points=tuple(explained))
-    choice = choose(front, settings.choice)
-    run = Run(ref["run_id"], day, rules, front, choice, state.findings + withheld)
-    files.write(state.solves / "merged.zip", stored.dump_run(run))
-    failed = sum(entry.status == "failed" for entry in front.grid)
-    return {"points": len(front.points), "chosen": choice.point, "failed_epsilons": failed}
-
-
 def publish(ref: Ref) -> dict[str, Any]:
     """Check again and publish. Returns the summary of the day's current run.
 
     That is another run's if one with later input got there first.
     """
-    state = _State(ref)
+    state = RunState(ref)
     settings, record = state.settings, state.snapshot[1]
     run = stored.load_run(read_result(state.solves / "merged.zip", "merge"))
     inputs = {name.removeprefix("day/"): digest for name, digest in record["inputs"].items()}
@@ -182,66 +135,3 @@ def publish(ref: Ref) -> dict[str, Any]:
     except HhcError as error:
         log.warning("The plan is published, but superseded runs remain. %s", error)
     return summary
-
-
-class _State:
-    """What earlier steps have left, each part read when it is first needed."""
-
-    def __init__(self, ref: Ref) -> None:
-        self.snapshot = Step(files.locate(ref["work"]), "snapshot").result()
-        self.settings = Settings.model_validate(self.snapshot[1]["settings"])
-        self.rules = self.settings.rules.resolve()
-
-    @cached_property
-    def validated(self) -> Place:
-        return Step(self.snapshot[0], "validate").result()[0]
-
-    @cached_property
-    def solves(self) -> Place:
-        return Step(self.validated, "find_ends").result()[0]
-
-    @cached_property
-    def ends(self) -> solving.Ends:
-        data = read_result(self.solves / "ends.json", "find_ends")
-        return TypeAdapter(solving.Ends).validate_json(data)
-
-    @cached_property
-    def _read(self) -> tuple[Day, tuple[Finding, ...]]:
-        return stored.load_day(read_result(self.validated / "day.zip", "validate"))
-
-    @property
-    def day(self) -> Day:
-        return self._read[0]
-
-    @property
-    def findings(self) -> tuple[Finding, ...]:
-        return self._read[1]
-
-
-def _no_plan(state: _State, proven: bool) -> NoPlanError:
-    causes = diagnosis.blame(state.day, state.rules)
-    if proven or causes:
-        message = "No plan exists under these rules."
-    else:
-        message = "No plan was found in the time allowed. More seconds may find one."
-    if not causes:
-        cure = (
-            "" if state.rules.allow_unserved else " allow_unserved under [rules] plans what fits."
-        )
-        return NoPlanError(f"{message} No single visit or nurse is to blame.{cure}")
-    return NoPlanError("\n  ".join([message, *causes]))
-
-
-def _no_epsilon_met(front: Front, ends: solving.Ends) -> NoPlanError:
-    least = min(
-        solution.score.downgrading
-        for solution in ends.evidence.solutions
-        if solution.score.missed == ends.evidence.missed
-    )
-    listed = ", ".join(f"{points(entry.epsilon):g}" for entry in front.grid)
-    proven = all(entry.status == "infeasible" for entry in front.grid)
-    return NoPlanError(
-        f"No plan {'exists' if proven else 'was found'} within epsilon {listed}. The least "
-        f"downgrading {'is' if front.downgrading_bound >= least else 'found is'} "
-        f"{points(least):g}: ask for that or more, or leave the grid automatic."
-    )

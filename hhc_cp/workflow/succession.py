@@ -7,10 +7,11 @@ from typing import Any
 
 from hhc_cp.domain import Choice, Run
 from hhc_cp.domain.units import hundredths
-from hhc_cp.publishing import ConflictError, publish_run
+from hhc_cp.publishing import ConflictError
 from hhc_cp.publishing.reading import Manifest, current_manifest
 from hhc_cp.settings import Settings
-from hhc_cp.tradeoff import carry_over
+from hhc_cp.workflow.publication import publish_run
+from hhc_cp.workflow.tradeoff import carry_over
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from hhc_cp.domain import Day, Finding, Front, GridEntry, Point, Rules
 from hhc_cp.domain.units import points
 from hhc_cp.errors import HhcError
-from hhc_cp.publishing.writing import faults
+from hhc_cp.workflow.publication import faults
 
 log = logging.getLogger(__name__)
 

@@ -8,9 +8,9 @@ from hhc_cp.checker import check
 from hhc_cp.data import bundled_day
 from hhc_cp.domain import Choice, Front, Point, Rules, Run
 from hhc_cp.example import generate_with_plan
-from hhc_cp.publishing import publish_run
+from hhc_cp.intake.udine import solution_json
 from hhc_cp.settings import Settings, override
-from hhc_cp.udine import solution_json
+from hhc_cp.workflow.publication import publish_run
 from tests.builders import DATE, day, nurse, plan, route, shift, visit
 
 VISITS = [

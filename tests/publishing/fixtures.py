@@ -4,7 +4,8 @@ import os
 
 import pytest
 
-from hhc_cp.publishing import files, writing
+from hhc_cp.publishing import files
+from hhc_cp.workflow import publication
 
 
 @pytest.fixture(autouse=True)
@@ -31,11 +32,11 @@ def out(request, tmp_path):
 @pytest.fixture
 def render_once(monkeypatch):
     """Reuse the files of a run id that has been published before."""
-    render, rendered = writing._render, {}
+    render, rendered = publication._render, {}
 
     def remembered(run, origin):
         if run.run_id not in rendered:
             rendered[run.run_id] = render(run, origin)
         return dict(rendered[run.run_id])
 
-    monkeypatch.setattr(writing, "_render", remembered)
+    monkeypatch.setattr(publication, "_render", remembered)

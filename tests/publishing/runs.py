@@ -10,8 +10,8 @@ import pyarrow.parquet as pq
 
 from hhc_cp.checker import check
 from hhc_cp.domain import Choice, Finding, Front, GridEntry, Point, Rules, Run, Unserved
-from hhc_cp.publishing import publish_run
 from hhc_cp.settings import Settings, override
+from hhc_cp.workflow.publication import publish_run
 from tests.builders import DATE, day, nurse, plan, route, shift, visit
 
 LEFT_OUT = Unserved("xray", "no_skill", "Nobody on duty holds C.", "P5", "C")

@@ -16,7 +16,6 @@ from hhc_cp.publishing import (
     ConflictError,
     NotPublishedError,
     files,
-    publish_run,
     published_dates,
     read_file,
     read_manifest,
@@ -24,6 +23,7 @@ from hhc_cp.publishing import (
 )
 from hhc_cp.publishing.manifest import public_settings
 from hhc_cp.publishing.retention import delete_superseded
+from hhc_cp.workflow.publication import publish_run
 from tests.builders import DATE, plan, route
 from tests.publishing.runs import publish, rows, sample_run, settings_for
 

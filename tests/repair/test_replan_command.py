@@ -6,8 +6,9 @@ import pytest
 from hhc_cp.checker import check
 from hhc_cp.domain import Choice, Front, Point, Rules, Run
 from hhc_cp.example import write_day
-from hhc_cp.publishing import publish_run, read_manifest
+from hhc_cp.publishing import read_manifest
 from hhc_cp.settings import Settings, override
+from hhc_cp.workflow.publication import publish_run
 from tests.builders import DATE, day, nurse, plan, route, shift, visit
 
 NURSES = [nurse("N", "A", shift(420, 900)), nurse("M", "A", shift(420, 900))]

@@ -5,8 +5,10 @@ import pytest
 
 from hhc_cp.domain import Choice
 from hhc_cp.errors import UsageError
-from hhc_cp.publishing import ConflictError, publish_run, read_run, writing
+from hhc_cp.publishing import ConflictError, read_run
+from hhc_cp.workflow import publication
 from hhc_cp.workflow.choosing import choose_point
+from hhc_cp.workflow.publication import publish_run
 from hhc_cp.workflow.succession import succeed
 from tests.builders import DATE
 from tests.publishing.runs import publish, sample_run, settings_for
@@ -30,14 +32,14 @@ def test_a_managers_choice_survives_reruns_unless_forced(out):
 
 def test_a_choice_made_while_a_rerun_renders_is_kept(tmp_path, monkeypatch):
     publish(tmp_path)
-    render = writing._render
+    render = publication._render
 
     def render_while_the_manager_chooses(run, origin):
-        monkeypatch.setattr(writing, "_render", render)
+        monkeypatch.setattr(publication, "_render", render)
         choose_point(settings_for(tmp_path), DATE, 2, "manager", "Just now.")
         return render(run, origin)
 
-    monkeypatch.setattr(writing, "_render", render_while_the_manager_chooses)
+    monkeypatch.setattr(publication, "_render", render_while_the_manager_chooses)
     run = rerun(tmp_path)
     assert (run.run_id, run.choice.point) == ("rerun", 2)
 

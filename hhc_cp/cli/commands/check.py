@@ -28,9 +28,9 @@ def check(
     """  # noqa: E501 - typer would keep a line break
     from hhc_cp import intake
     from hhc_cp.cli.findings import print_findings
+    from hhc_cp.cli.verdict import print_check
     from hhc_cp.errors import UsageError
     from hhc_cp.handmade.comparison import appraise
-    from hhc_cp.handmade.display import print_check
     from hhc_cp.handmade.drafting import draft
     from hhc_cp.handmade.reading import read_entries
     from hhc_cp.publishing import files, read_run

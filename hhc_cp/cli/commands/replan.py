@@ -40,13 +40,14 @@ def replan(
 
     Exit status: 0 every visit served; 2 wrong call; 3 new visits refused; 4 some unserved; 5 no repair found.
     """  # noqa: E501 - typer would keep a line break
+    from hhc_cp.cli.changes import print_repair
     from hhc_cp.cli.findings import print_findings
     from hhc_cp.cli.summary import exit_status
-    from hhc_cp.publishing import publish_run, read_run
+    from hhc_cp.publishing import read_run
     from hhc_cp.repair import repair
-    from hhc_cp.repair.display import print_repair
     from hhc_cp.repair.request import read_request
     from hhc_cp.settings import load_settings, override
+    from hhc_cp.workflow.publication import publish_run
 
     settings = override(load_settings(config), paths={"out": out})
     run = read_run(settings.paths.out, date.date())

@@ -19,9 +19,9 @@ def validate(
 
     Exits with 0 if all of it can be planned, 4 if rows were set aside, and 3 if it is refused.
     """
+    from hhc_cp.domain.words import counted
     from hhc_cp.intake import default_date, read_day
     from hhc_cp.settings import load_settings, override
-    from hhc_cp.words import counted
 
     settings = override(load_settings(config), rules={"name": rules})
     service_date = date.date() if date else default_date(day, settings)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import chain, islice
 
-from hhc_cp.input_tables import TABLES
+from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.intake.ledger import Ledger, UnreadableError
 from hhc_cp.intake.names import header_key, quoted
 from hhc_cp.intake.reading.delimited import HEADER_SEARCH

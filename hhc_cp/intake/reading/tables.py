@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Any
 
 from hhc_cp.domain.findings import Severity
-from hhc_cp.input_tables import TABLES
+from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.intake import limits
 from hhc_cp.intake.ledger import Ledger, Row, UnreadableError
 from hhc_cp.intake.names import header_key

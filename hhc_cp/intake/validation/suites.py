@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from hhc_cp.domain.findings import Severity
+from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.domain.units import MINUTE
-from hhc_cp.input_tables import TABLES
 from hhc_cp.intake.ledger import Row
 from hhc_cp.intake.names import quoted
 from hhc_cp.intake.reading.tables import Table

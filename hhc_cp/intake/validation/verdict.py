@@ -1,10 +1,10 @@
 """Whether a day with bad rows is planned without them, or refused."""
 
 from hhc_cp.domain import Finding, Rules
+from hhc_cp.domain.words import counted
 from hhc_cp.errors import InputRefusedError
 from hhc_cp.intake.ledger import Ledger, Row
 from hhc_cp.settings.intake import InputSettings
-from hhc_cp.words import counted
 
 _DEFAULT_SHARE = 0.2
 

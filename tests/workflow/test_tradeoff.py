@@ -2,7 +2,7 @@ import pytest
 
 from hhc_cp.domain import Choice, Front, Plan, Point, Score
 from hhc_cp.settings.planning import ChoiceSettings
-from hhc_cp.tradeoff import carry_over, choose
+from hhc_cp.workflow.tradeoff import carry_over, choose
 
 
 def front(*pairs):

@@ -2,9 +2,9 @@ import pytest
 
 from hhc_cp.checker import check
 from hhc_cp.domain import Rules
-from hhc_cp.domain.itinerary import itineraries
 from hhc_cp.domain.units import minutes
-from hhc_cp.report.activities import activities, agenda
+from hhc_cp.schedule.activities import activities, agenda
+from hhc_cp.schedule.timeline import itineraries
 from tests.builders import day, nurse, plan, route, shift, visit
 
 

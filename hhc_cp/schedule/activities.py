@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from hhc_cp.domain.itinerary import Call, Trip
+from hhc_cp.schedule.timeline import Call, Trip
 
 Kind = Literal["care", "travel", "wait", "break", "leave", "back"]
 

@@ -8,7 +8,9 @@ from dataclasses import replace
 from math import inf, isfinite
 from typing import NamedTuple
 
-from hhc_cp.diagnosis.openings import (
+from hhc_cp.domain import Day, Nurse, Rules, Visit
+from hhc_cp.domain.units import minutes
+from hhc_cp.schedule.openings import (
     Detours,
     Roads,
     Span,
@@ -18,9 +20,7 @@ from hhc_cp.diagnosis.openings import (
     team_starts,
     window,
 )
-from hhc_cp.diagnosis.wording import gap, listed, when
-from hhc_cp.domain import Day, Nurse, Rules, Visit
-from hhc_cp.domain.units import minutes
+from hhc_cp.schedule.wording import gap, listed, when
 
 IMPOSSIBLE = frozenset(
     {

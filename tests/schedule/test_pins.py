@@ -1,7 +1,7 @@
 import pytest
 
-from hhc_cp.diagnosis import pin_findings
 from hhc_cp.domain import Rules
+from hhc_cp.schedule.pins import pin_findings
 from tests.builders import day, nurse, shift, visit
 
 TEAM = [nurse("N", "AB"), nurse("M", "A", shift(480, 720), max_visits=2)]

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from hhc_cp.diagnosis.obstacles import impossible_visits
-from hhc_cp.diagnosis.openings import Detours, Roads, window
-from hhc_cp.diagnosis.wording import listed, when
 from hhc_cp.domain import Day, Finding, Rules, Visit
+from hhc_cp.schedule.obstacles import impossible_visits
+from hhc_cp.schedule.openings import Detours, Roads, window
+from hhc_cp.schedule.wording import listed, when
 
 
 class Clash(NamedTuple):

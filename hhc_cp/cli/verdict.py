@@ -4,11 +4,11 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from hhc_cp.cli.terminal import print_items
 from hhc_cp.domain import Day, Front, Point
 from hhc_cp.domain.units import cost_minutes, minutes, points
+from hhc_cp.domain.words import counted
 from hhc_cp.handmade.comparison import Appraisal
-from hhc_cp.terminal import print_items
-from hhc_cp.words import counted
 
 
 def print_check(

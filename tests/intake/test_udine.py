@@ -6,8 +6,8 @@ import pytest
 from hhc_cp.domain import Location
 from hhc_cp.errors import InputRefusedError
 from hhc_cp.intake import input_files, read_day
+from hhc_cp.intake.udine import read_instance, solution_json
 from hhc_cp.settings import Settings
-from hhc_cp.udine import read_instance, solution_json
 from tests import builders as b
 
 INSTANCE = {

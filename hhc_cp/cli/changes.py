@@ -2,11 +2,11 @@
 
 from rich.console import Console
 
+from hhc_cp.cli.terminal import print_items
 from hhc_cp.domain import Run
 from hhc_cp.domain.units import minutes, points
+from hhc_cp.domain.words import counted
 from hhc_cp.repair.repairing import Repair
-from hhc_cp.terminal import print_items
-from hhc_cp.words import counted
 
 
 def print_repair(console: Console, before: Run, done: Repair, folder: str | None) -> None:

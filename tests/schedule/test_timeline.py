@@ -1,6 +1,6 @@
 import pytest
 
-from hhc_cp.domain.itinerary import itineraries, known_nurse_share, workload_spread
+from hhc_cp.schedule.timeline import itineraries, known_nurse_share, workload_spread
 from tests.builders import day, nurse, plan, route, shift, visit
 
 RESTING = day([nurse("N", "AB", shift(rest=(30, 100, 120)))], [visit("V"), visit("W")])

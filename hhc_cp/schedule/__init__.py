@@ -1,0 +1,1 @@
+"""The rules of a route, once, for all but the checker and the two engines."""

@@ -1,0 +1,73 @@
+"""Publishing a run: check it, render it, and hand the files to the store."""
+
+import json
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from hhc_cp.checker import check
+from hhc_cp.domain import Day, Point, Rules, Run
+from hhc_cp.errors import HhcError
+from hhc_cp.publishing import files
+from hhc_cp.publishing.layout import RUN
+from hhc_cp.publishing.manifest import Origin, public_settings
+from hhc_cp.publishing.reading import current_manifest
+from hhc_cp.publishing.stored import dump_run
+from hhc_cp.publishing.writing import store_run
+from hhc_cp.settings import Settings
+
+
+def publish_run(
+    run: Run,
+    settings: Settings,
+    *,
+    inputs: Mapping[str, str] | None = None,
+    inputs_read_at: datetime | None = None,
+    replaces: str | None = None,
+) -> dict[str, Any]:
+    """Make `run` its day's current run in `settings.paths.out`, and return its summary.
+
+    `inputs` maps file names to digests; None keeps the inputs and settings of the current run.
+    With `replaces`, ConflictError is raised unless that run id ("" for none) is still current.
+    """
+    for point in run.front.points:
+        if broken := faults(run.day, run.rules, point):
+            raise HhcError(
+                f"Plan {point.number} fails the check ({', '.join(broken)}), so nothing was "
+                "published. This is a fault in hhc-cp: please report it."
+            )
+    root, service_date = files.locate(settings.paths.out), run.day.service_date
+    earlier = current_manifest(root, service_date) if inputs is None else None
+    if earlier:
+        origin = Origin(earlier["inputs"], earlier["inputs_read_at"], earlier["settings"])
+    else:
+        read_at = (inputs_read_at or datetime.now(UTC)).isoformat()
+        origin = Origin(dict(inputs or {}), read_at, public_settings(settings))
+    return store_run(run, origin, root, _render(run, origin), replaces)
+
+
+def faults(day: Day, rules: Rules, point: Point) -> list[str]:
+    """The rules that a point's plan breaks, and `score` if it is not worth what it claims."""
+    verdict = check(day, rules, point.plan)
+    broken = sorted({breach.rule for breach in verdict.breaches})
+    return broken if verdict.score == point.score else [*broken, "score"]
+
+
+def _render(run: Run, origin: Origin) -> dict[str, bytes]:
+    # These are slow to import, and a web page that only reads needs none of them.
+    from hhc_cp.publishing.tables import parquet_files
+    from hhc_cp.report import render_report, render_workbook
+
+    contents = parquet_files(run) | {
+        RUN: dump_run(run),
+        "report.html": render_report(run).encode(),
+        "plan.xlsx": render_workbook(run),
+    }
+    from_instance = [Path(name).suffix.lower() for name in origin.inputs] == [".json"]
+    if from_instance and run.choice.policy != "replan":  # A repaired day is not that instance.
+        from hhc_cp.intake.udine import solution_json
+
+        solution = solution_json(run.day, run.chosen.plan)
+        contents["solution.json"] = json.dumps(solution, indent=2).encode()
+    return contents
