@@ -1,7 +1,7 @@
 """One day's demand, staff and roads, in the units of `units`."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
 
@@ -52,6 +52,8 @@ class Nurse:
     """In order of time, and not overlapping."""
     max_visits: int | None = None
     """Over all shifts together."""
+    name: str = field(default="", repr=False)
+    """For people to read. It plays no part in planning."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,10 @@ class Visit:
     excluded_nurses: frozenset[str] = frozenset()
     row: int | None = None
     """Where it stands in the user's file."""
+    # For people to read. They play no part in planning, and must stay out of logs and alerts.
+    patient_name: str = field(default="", repr=False)
+    address: str = field(default="", repr=False)
+    notes: str = field(default="", repr=False)
 
     @property
     def rank(self) -> tuple[int, bool]:

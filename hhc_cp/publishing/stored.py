@@ -22,10 +22,10 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
     domain.Service: ("id weight name", {}),
     domain.Break: ("duration earliest latest", {}),
     domain.Shift: ("start end start_location end_location", {"rest": domain.Break}),
-    domain.Nurse: ("id max_visits", {"skills": frozenset, "shifts": [domain.Shift]}),
+    domain.Nurse: ("id max_visits name", {"skills": frozenset, "shifts": [domain.Shift]}),
     domain.Visit: (
         "id patient_id service_id location_id earliest latest duration priority nurses_needed "
-        "follows min_gap max_gap pinned_start row",
+        "follows min_gap max_gap pinned_start row patient_name address notes",
         {"pinned_nurses": tuple, "preferred_nurses": frozenset, "excluded_nurses": frozenset},
     ),
     domain.Location: ("id lat lon", {}),

@@ -54,7 +54,7 @@ def nurse_kinds(day: Day) -> list[list[Nurse]]:
     }
     kinds = defaultdict(list)
     for nurse in day.nurses:
-        kinds[nurse if nurse.id in named else replace(nurse, id="")].append(nurse)
+        kinds[nurse if nurse.id in named else replace(nurse, id="", name="")].append(nurse)
     return list(kinds.values())
 
 
