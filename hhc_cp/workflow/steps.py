@@ -11,6 +11,7 @@ from datetime import UTC, date, datetime
 from typing import Any
 
 from hhc_cp import intake
+from hhc_cp.domain import Day, Finding
 from hhc_cp.errors import HhcError, InputRefusedError, UsageError
 from hhc_cp.publishing import files, stored
 from hhc_cp.publishing.files import Place
@@ -27,6 +28,7 @@ from hhc_cp.workflow.workspace import Step, delete_old_work, open_workspace, rea
 
 __all__ = [
     "Ref",
+    "begin_with",
     "find_ends",
     "merge",
     "missing_inputs",
@@ -59,34 +61,17 @@ def snapshot(
     `work` stands in for the settings' work folder. `force` lets the run discard a manager's
     choice or a repair.
     """
-    paths = {name: files.locate(folder) for name, folder in settings.paths}
-    origin = paths["inbox"] / str(service_date) if source is None else files.locate(source)
+    inbox = files.locate(settings.paths.inbox)
+    origin = inbox / str(service_date) if source is None else files.locate(source)
     if source is not None and not origin.exists():
         raise UsageError(f"There is no folder or file {files.redact(str(origin))}.")
     standing = origin.parent if files.date_named(origin.name) else None
-    check_writable(paths["out"], service_date)
-    current = current_manifest(paths["out"], service_date)
-    if not force:
-        protect_repair(current, service_date)
-
-    work_root = files.locate(work or paths["work"])
-    with files.explained("write to", work_root):
-        delete_old_work(work_root, settings.retention.work_days)
-        step = Step(open_workspace(work_root, service_date, run_id), "snapshot")
-        folder = step.begin()
+    ref, step, folder = _open(settings, service_date, run_id, work, force)
     with files.explained("copy the files of", origin):
         digests = copy_inputs(origin, standing, folder)
-    # Notifiers' addresses are secrets, and no step needs them.
-    kept = settings.model_dump(mode="json", exclude_unset=True, exclude={"notify"})
-    record = {
-        "inputs": digests,
-        "read_at": datetime.now(UTC).isoformat(),
-        "source": f"day/{origin.name}" if origin.is_file() else "day",
-        "settings": kept | {"paths": {name: str(path) for name, path in paths.items()}},
-        "force": force,
-    }
-    step.finish(folder, record)
-    return {"service_date": str(service_date), "run_id": run_id, "work": str(step.parent)}
+    source = f"day/{origin.name}" if origin.is_file() else "day"
+    step.finish(folder, _record(settings, force) | {"inputs": digests, "source": source})
+    return ref
 
 
 def validate(ref: Ref) -> dict[str, int]:
@@ -105,18 +90,24 @@ def validate(ref: Ref) -> dict[str, int]:
         files.write(report, json.dumps([asdict(f) for f in error.findings], indent=2).encode())
         log.info("The findings are in %s.", files.redact(str(report)))
         raise
-    if settings.continuity.days:
-        day, warnings = prefer_known_nurses(day, settings.paths.out, settings.continuity.days)
-        findings += warnings
-    files.write(folder / "day.zip", stored.dump_day(day, findings))
-    counts = {
-        "visits": len(day.visits) + len(day.set_aside),
-        "nurses": len(day.nurses),
-        "set_aside": len(day.set_aside),
-        "findings": len(findings),
-    }
-    step.finish(folder, counts)
-    return counts
+    return _accept(state, day, findings, step, folder)
+
+
+def begin_with(
+    settings: Settings,
+    day: Day,
+    findings: tuple[Finding, ...],
+    run_id: str,
+    *,
+    work: str | Place | None = None,
+    force: bool = False,
+) -> Ref:
+    """In place of `snapshot` and `validate`, for a day that has been read already."""
+    ref, snapshot, copies = _open(settings, day.service_date, run_id, work, force)
+    snapshot.finish(copies, _record(settings, force) | {"inputs": {}})
+    step = Step(copies, "validate")
+    _accept(RunState(ref), day, findings, step, step.begin())
+    return ref
 
 
 def publish(ref: Ref) -> dict[str, Any]:
@@ -135,3 +126,46 @@ def publish(ref: Ref) -> dict[str, Any]:
     except HhcError as error:
         log.warning("The plan is published, but superseded runs remain. %s", error)
     return summary
+
+
+def _open(
+    settings: Settings, service_date: date, run_id: str, work: str | Place | None, force: bool
+) -> tuple[Ref, Step, Place]:
+    """Refuse a run that could not be published, or else begin its snapshot."""
+    check_writable(settings.paths.out, service_date)
+    if not force:
+        protect_repair(current_manifest(settings.paths.out, service_date), service_date)
+    root = files.locate(work or settings.paths.work)
+    with files.explained("write to", root):
+        delete_old_work(root, settings.retention.work_days)
+        step = Step(open_workspace(root, service_date, run_id), "snapshot")
+        folder = step.begin()
+    ref = {"service_date": str(service_date), "run_id": run_id, "work": str(step.parent)}
+    return ref, step, folder
+
+
+def _record(settings: Settings, force: bool) -> dict[str, Any]:
+    # Notifiers' addresses are secrets, and no step needs them.
+    kept = settings.model_dump(mode="json", exclude_unset=True, exclude={"notify"})
+    paths = {name: str(files.locate(folder)) for name, folder in settings.paths}
+    read_at = datetime.now(UTC).isoformat()
+    return {"read_at": read_at, "settings": kept | {"paths": paths}, "force": force}
+
+
+def _accept(
+    state: RunState, day: Day, findings: tuple[Finding, ...], step: Step, folder: Place
+) -> dict[str, int]:
+    """Set a day beside the published ones, and leave it for the steps that solve."""
+    settings = state.settings
+    if settings.continuity.days:
+        day, warnings = prefer_known_nurses(day, settings.paths.out, settings.continuity.days)
+        findings += warnings
+    files.write(folder / "day.zip", stored.dump_day(day, findings))
+    counts = {
+        "visits": len(day.visits) + len(day.set_aside),
+        "nurses": len(day.nurses),
+        "set_aside": len(day.set_aside),
+        "findings": len(findings),
+    }
+    step.finish(folder, counts)
+    return counts

@@ -5,7 +5,7 @@ from hashlib import sha256
 
 import pytest
 
-from hhc_cp import solving
+from hhc_cp import intake, solving
 from hhc_cp.errors import HhcError, InputRefusedError
 from hhc_cp.publishing import files, read_manifest, read_run
 from hhc_cp.workflow import inputs, steps
@@ -60,6 +60,16 @@ def test_the_steps_need_only_the_work_folder_and_pass_no_patient_data(out):
     digests = read_manifest(out, DATE)["inputs"]
     assert digests["visits.csv"] == sha256(VISITS.encode()).hexdigest()
     assert "standing/nurses.csv" in digests
+
+
+def test_a_run_can_begin_with_a_day_that_has_been_read(tmp_path):
+    settings, folder = quick_settings(tmp_path), write_inbox(tmp_path)
+    day, findings = intake.read_day(folder, DATE, settings, folder.parent)
+    files.remove(folder.parent)
+    ref = steps.begin_with(settings, day, findings, RUN_ID)
+    steps.find_ends(ref)
+    assert front(finish(ref, tmp_path / "out")) == [(2, 30), (0, 45)]
+    assert read_manifest(tmp_path / "out", DATE)["inputs"] == {}
 
 
 def test_files_saved_during_the_copy_are_copied_again(tmp_path, monkeypatch):
