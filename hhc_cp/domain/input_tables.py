@@ -3,6 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+ANY_SERVICE = "(any care)"
+"""The one service of a day that names none. Everyone holds it, at no weight."""
+NO_BASE = "(no base)"
+"""Where a shift starts and ends when there is no depot or home: no distance from anywhere."""
+
 Kind = Literal[
     "id", "text", "list", "number", "whole", "degrees", "minutes", "time", "date", "flag"
 ]
@@ -46,6 +51,7 @@ _TABLES = {
         Column("break_earliest", "time", "The earliest start of the break."),
         Column("break_latest", "time", "The latest start of the break."),
         Column("max_visits", "whole", "The most visits in the whole day."),
+        Column("name", "text", "Shown to people, and not used to plan.", aliases=("nurse_name",)),
         *_SELECTION,
     ),
     "visits": (
@@ -72,6 +78,9 @@ _TABLES = {
             "Minutes either side of planned_start.",
             aliases=("flexibility",),
         ),
+        Column("patient_name", "text", "Shown to people, and not used to plan."),
+        Column("address", "text", "Shown on the nurse's sheet. It is not looked up."),
+        Column("notes", "text", "Shown on the nurse's sheet."),
         *_SELECTION,
     ),
     "travel": (

@@ -25,6 +25,7 @@ def nurses_of(rows: list[Row], services: tuple[Service, ...]) -> tuple[Nurse, ..
             offered.intersection(own[0]["skills"]),
             tuple(sorted(map(_shift, own), key=lambda shift: shift.start)),
             own[0]["max_visits"],
+            next((row["name"] for row in own if row["name"]), ""),
         )
         for id, own in shifts.items()
     )
@@ -81,4 +82,7 @@ def _visit(row: Row, rostered: frozenset[str]) -> Visit:
         preferred_nurses=rostered.intersection(row["preferred_nurses"]),
         excluded_nurses=rostered.intersection(row["excluded_nurses"]),
         row=row["row"],
+        patient_name=row["patient_name"] or "",
+        address=row["address"] or "",
+        notes=row["notes"] or "",
     )

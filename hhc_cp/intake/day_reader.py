@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
 
-from hhc_cp.domain import Day, Finding
+from hhc_cp.domain import Day, Finding, Unserved, Visit
 from hhc_cp.domain.findings import Severity
 from hhc_cp.domain.units import to_moment
 from hhc_cp.intake import assembly, defaults, limits, selection
@@ -12,6 +12,7 @@ from hhc_cp.intake.clocks import Calendar
 from hhc_cp.intake.ledger import Ledger, Row, UnreadableError
 from hhc_cp.intake.names import Spellings
 from hhc_cp.intake.reading.files import open_grid
+from hhc_cp.intake.reading.frames import Frame
 from hhc_cp.intake.reading.grid import Grid
 from hhc_cp.intake.reading.headers import Vocabulary
 from hhc_cp.intake.reading.tables import Table, read_table
@@ -49,6 +50,26 @@ class DayReader:
             raise verdict.refusal(self._ledger.findings)
         return self._assemble(roads, located), self._ledger.findings
 
+    def read_visits_for(
+        self, day: Day
+    ) -> tuple[tuple[Visit, ...], tuple[Unserved, ...], tuple[Finding, ...]]:
+        """The layout's visits alone, with the services, nurses and places that `day` has."""
+        self._rows["services"] = [
+            {"row": 0, "service_id": each.id, "name": each.name, "duration_min": None}
+            for each in day.services
+        ]
+        self._rows["nurses"] = [{"row": 0, "nurse_id": nurse.id} for nurse in day.nurses]
+        self._read_visits()
+        places = Spellings(day.travel.index)
+        for row in self._all("visits"):
+            row["location_id"] = places.respell(row["location_id"])
+        self._check_visits(Register("travel", set(day.travel.index), {}))
+        if self._ledger.refused:
+            raise verdict.refusal(self._ledger.findings)
+        visits = assembly.visits_of(self._sound("visits"), day.nurses)
+        set_aside = assembly.set_aside_of(self._all("visits"), self._ledger)
+        return visits, set_aside, self._ledger.findings
+
     def _report_layout(self) -> None:
         for table, path, reason in self._layout.passed_over:
             self._ledger.add(table, None, None, "warning", f"{path.name} was not read. {reason}")
@@ -75,6 +96,8 @@ class DayReader:
         source, *others = self._layout.tables[table]
         if others:
             raise UnreadableError(f"Each could be the {table} table. Keep one of them.")
+        if isinstance(source, Frame):
+            return source.grid()
         grid = open_grid(source, table, self._settings.input.encoding, is_header)
         for warning in grid.warnings:
             self._ledger.add(table, None, None, "warning", f"{source}: {warning}")

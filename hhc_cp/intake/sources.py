@@ -15,12 +15,13 @@ from hhc_cp.errors import UsageError
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import header_key
 from hhc_cp.intake.reading.files import SUFFIXES, WORKBOOKS, AnyPath, Source, sheets_of
+from hhc_cp.intake.reading.frames import Frame
 from hhc_cp.settings import Settings
 
 
 @dataclass
 class Layout:
-    tables: dict[str, list[Source]] = field(default_factory=lambda: defaultdict(list))
+    tables: dict[str, list[Source | Frame]] = field(default_factory=lambda: defaultdict(list))
     """More than one source for a table is a conflict."""
     passed_over: list[tuple[str, AnyPath, str]] = field(default_factory=list)
     """Files that may have been meant for a table: the table, the file and why it is not read."""
@@ -36,7 +37,9 @@ def input_files(source: AnyPath, standing: AnyPath | None = None) -> list[AnyPat
     if is_instance(source):
         return [source]
     layout = locate(source, standing)
-    paths = [each.path for found in layout.tables.values() for each in found]
+    paths = [
+        each.path for found in layout.tables.values() for each in found if isinstance(each, Source)
+    ]
     return list(dict.fromkeys(paths + [path for _, path, _ in layout.passed_over]))
 
 

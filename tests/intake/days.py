@@ -61,7 +61,7 @@ def refusal(folder, settings=None, **tables):
 
 
 def without_rows(day):
-    return replace(day, visits=tuple(replace(visit, row=None) for visit in day.visits))
+    return replace(day, visits=tuple(replace(visit, row=None, notes="") for visit in day.visits))
 
 
 def places(findings, severity):

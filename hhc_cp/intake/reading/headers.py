@@ -98,7 +98,8 @@ class Vocabulary:
             (_likeness(key, known) - (0 if known == header_key(column) else 0.1), column)
             for known, column in self._columns.items()
         )
-        return column if likeness >= 0.8 else None
+        shown_only = column in ("name", "patient_name", "address", "notes")
+        return column if likeness >= 0.8 and not shown_only else None
 
 
 def _likeness(key: str, known: str) -> float:
