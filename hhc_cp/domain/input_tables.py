@@ -1,7 +1,10 @@
 """The tables of a day and their columns. Light to import: the settings are checked against it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
+
+from hhc_cp.domain.findings import Finding
 
 ANY_SERVICE = "(any care)"
 """The one service of a day that names none. Everyone holds it, at no weight."""
@@ -98,3 +101,21 @@ _TABLES = {
 TABLES: dict[str, dict[str, Column]] = {
     table: {column.name: column for column in columns} for table, columns in _TABLES.items()
 }
+
+
+def describes_input(finding: Finding) -> bool:
+    """Whether a finding only tells how the day was read, and asks nothing of anybody."""
+    return finding.severity == "info" and finding.table in ("day", *TABLES)
+
+
+def account_of(findings: Iterable[Finding]) -> dict[str, list[str]]:
+    """The day as it was read: a few sentences for each table."""
+    account: dict[str, list[str]] = {}
+    for finding in filter(describes_input, findings):
+        account.setdefault(finding.table, []).append(finding.message)
+    return account
+
+
+def given(id: str | None) -> str | None:
+    """The id of a service or a place, or None if it was made up for a day that names none."""
+    return None if id in (ANY_SERVICE, NO_BASE) else id

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from hhc_cp.domain import Day, Point, Run
+from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.schedule.timeline import Itinerary, Trip, itineraries
 
@@ -111,7 +112,7 @@ def _rows(run: Run) -> dict[str, list[Row]]:
     return rows | {
         "plan": [row for row in rows["stops"] if row["chosen"]],
         "grid": [vars(entry) | {"epsilon": points(entry.epsilon)} for entry in run.front.grid],
-        "unserved": [vars(visit) for visit in run.chosen.unserved],
+        "unserved": [vars(u) | {"service_id": given(u.service_id)} for u in run.chosen.unserved],
         "findings": [vars(finding) for finding in run.findings],
     }
 
@@ -137,7 +138,7 @@ def _stops(day: Day, itinerary: Itinerary) -> Iterator[Row]:
                 "sequence": sequence,
                 "visit_id": call.visit.id,
                 "patient_id": call.visit.patient_id,
-                "service_id": call.visit.service_id,
+                "service_id": given(call.visit.service_id),
                 "start": _instant(day, call.start),
                 "end": _instant(day, call.end),
                 "travel_min": minutes(call.travel),
@@ -168,8 +169,8 @@ def _shifts(day: Day, itinerary: Itinerary) -> Iterator[Row]:
     for trip in itinerary.trips:
         yield {
             "shift": _shift_number(itinerary, trip),
-            "start_location": trip.shift.start_location,
-            "end_location": trip.shift.end_location,
+            "start_location": given(trip.shift.start_location),
+            "end_location": given(trip.shift.end_location),
             "leave": _instant(day, trip.leave),
             "back": _instant(day, trip.back),
             "travel_home_min": minutes(trip.travel_home),
@@ -179,7 +180,7 @@ def _shifts(day: Day, itinerary: Itinerary) -> Iterator[Row]:
 def _skills(day: Day, itinerary: Itinerary) -> Iterator[Row]:
     unused = itinerary.unused
     for service in day.services:
-        if service.id in itinerary.nurse.skills:
+        if given(service.id) in itinerary.nurse.skills:
             weight = points(service.weight)
             yield {"service_id": service.id, "weight": weight, "used": service.id not in unused}
 

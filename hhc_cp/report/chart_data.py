@@ -76,7 +76,10 @@ def _point(outcome: Outcome) -> Json:
 
 
 def _itinerary(itinerary: Itinerary, visit_idx: dict[str, int], place_idx: dict[str, int]) -> Json:
-    """`steps` are [kind, start, end, visit]; `trips` are the places passed, from base to base."""
+    """`steps` are [kind, start, end, visit]; `trips` are the places passed, from base to base.
+
+    A shift with no base has None in its place.
+    """
     steps = [
         [kind, minutes(start), minutes(end), visit_idx[call.visit.id] if call else None]
         for trip in itinerary.trips
@@ -84,9 +87,9 @@ def _itinerary(itinerary: Itinerary, visit_idx: dict[str, int], place_idx: dict[
     ]
     trips = [
         [
-            place_idx[trip.shift.start_location],
+            place_idx.get(trip.shift.start_location),
             *(place_idx[call.visit.location_id] for call in trip.calls),
-            place_idx[trip.shift.end_location],
+            place_idx.get(trip.shift.end_location),
         ]
         for trip in itinerary.trips
     ]

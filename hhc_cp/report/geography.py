@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hhc_cp.domain import NO_ROAD, Day, Travel
+from hhc_cp.domain.input_tables import NO_BASE
 from hhc_cp.domain.units import MINUTE
 
 KM_PER_DEGREE = 111.2
@@ -27,7 +28,7 @@ def lay_out(day: Day) -> Layout:
     """Coordinates are used only when every place of the day has them."""
     shifts = [shift for nurse in day.nurses for shift in nurse.shifts]
     bases = {place for shift in shifts for place in (shift.start_location, shift.end_location)}
-    ids = sorted(bases | {visit.location_id for visit in day.visits})
+    ids = sorted(bases - {NO_BASE} | {visit.location_id for visit in day.visits})
     if not ids:
         return Layout({}, geographic=False)
     rows = [day.travel.index[place] for place in ids]

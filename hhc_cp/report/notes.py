@@ -16,7 +16,7 @@ def call_notes(outcome: Outcome, nurse_id: str, call: Call) -> list[str]:
     if visit.follows is not None:
         first = day.visit[visit.follows]
         gap = _gap(visit.min_gap, visit.max_gap)
-        notes.append(f"{gap} {service_label(day, first.service_id)} ({first.id}) starts")
+        notes.append(f"{gap} {service_label(day, first.service_id) or 'visit'} ({first.id}) starts")
     if visit.priority > 0:
         notes.append(f"Priority {visit.priority}")
     return notes

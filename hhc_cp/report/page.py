@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from hhc_cp.domain import Run
 from hhc_cp.domain.findings import Severity
+from hhc_cp.domain.input_tables import account_of, describes_input, given
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.domain.words import counted
 from hhc_cp.report import wording
@@ -31,6 +32,7 @@ def render_report(run: Run) -> str:
     layout = lay_out(run.day)
     has_charts = any(outcome.served for outcome in outcomes)
     scripts = [_plotly(), _static(SCRIPTS)] if has_charts else []
+    findings = [finding for finding in run.findings if not describes_input(finding)]
     unserved = {
         heading: [left for left in run.chosen.unserved if cause(left) == heading]
         for heading in (IMPOSSIBLE, CROWDED_OUT, INVALID)
@@ -46,7 +48,12 @@ def render_report(run: Run) -> str:
             chosen=chosen,
             priced=is_priced(run),
             unserved=unserved,
-            findings=sorted(run.findings, key=lambda f: get_args(Severity).index(f.severity)),
+            findings=sorted(findings, key=lambda f: get_args(Severity).index(f.severity)),
+            warnings=sum(f.severity == "warning" and f.table != "replan" for f in findings),
+            as_read=account_of(run.findings),
+            trades_off=run.day.total_weight > 0,
+            has_skills=any(given(visit.service_id) for visit in run.day.visits),
+            given=given,
             skills=skills(chosen),
             geographic=layout.geographic,
             has_charts=has_charts,

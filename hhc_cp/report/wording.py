@@ -1,6 +1,7 @@
 """The domain's integers as people read them."""
 
 from hhc_cp.domain import Day
+from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.units import MINUTE, cost_minutes, minutes, points
 
 
@@ -65,4 +66,4 @@ def period(day: Day, opens: int, closes: int) -> str:
 def service_label(day: Day, service_id: str | None) -> str:
     """A set-aside visit may name a service that does not exist, or none."""
     service = day.service.get(service_id or "")
-    return (service and service.name) or service_id or ""
+    return (service and service.name) or given(service_id) or ""

@@ -7,6 +7,7 @@ from io import BytesIO
 from xlsxwriter import Workbook
 
 from hhc_cp.domain import Day, Run
+from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.report.notes import call_notes
 from hhc_cp.report.outcome import Outcome, cause, outcome_of
@@ -66,7 +67,7 @@ def _visit(outcome: Outcome, nurse_id: str, call: Call) -> Row:
         "activity": "visit",
         "visit_id": visit.id,
         "patient_id": visit.patient_id,
-        "service_id": visit.service_id,
+        "service_id": given(visit.service_id),
         "service": service_label(outcome.day, visit.service_id),
         "location_id": visit.location_id,
         "window": period(outcome.day, visit.earliest, visit.latest),
@@ -84,7 +85,8 @@ def _time(day: Day, at: int) -> datetime | str:
 
 
 def _unserved(run: Run) -> Iterator[Row]:
-    return ({**vars(left), "cause": cause(left)} for left in run.chosen.unserved)
+    for left in run.chosen.unserved:
+        yield vars(left) | {"service_id": given(left.service_id), "cause": cause(left)}
 
 
 def _nurses(outcome: Outcome) -> Iterator[Row]:
@@ -99,7 +101,7 @@ def _nurses(outcome: Outcome) -> Iterator[Row]:
             "travel_min": minutes(itinerary.travel),
             "wait_min": minutes(itinerary.wait),
             "downgrading": points(day.weight_of(itinerary.unused)),
-            "unused_skills": "; ".join(sorted(itinerary.unused)),
+            "unused_skills": "; ".join(sorted(filter(given, itinerary.unused))),
         }
 
 

@@ -5,7 +5,15 @@ from playwright.sync_api import expect
 
 from hhc_cp.report import render_report
 from tests.builders import day, nurse, plan, route, visit
-from tests.report.runs import AWKWARD, agency_run, awkward_run, night_run, run_of, three_point_run
+from tests.report.runs import (
+    AWKWARD,
+    agency_run,
+    awkward_run,
+    bare_run,
+    night_run,
+    run_of,
+    three_point_run,
+)
 
 pytestmark = pytest.mark.browser
 
@@ -179,3 +187,11 @@ def test_the_page_works_in_a_sandboxed_frame(page, tmp_path):
     frame = page.frame_locator("iframe")
     frame.locator("body.ready #leaner").click()
     expect(downgrading(frame)).to_have_text("0")
+
+
+def test_a_day_with_no_trade_off_or_depot_still_has_its_schedule_and_map(page, show):
+    show(page, bare_run())
+    expect(page.locator("#map .legend")).to_have_text("Not served")
+    page.select_option("#nurse", "0")
+    expect(page.locator("#schedule-hint")).to_contain_text("Ann: care 1")
+    expect(page.locator("#timeline .ytick")).to_have_text(["1. P1", "2. P2"])

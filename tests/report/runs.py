@@ -5,6 +5,7 @@ from datetime import date
 
 from hhc_cp.checker import check
 from hhc_cp.domain import Choice, Finding, Front, GridEntry, Point, Rules, Run, Service, Unserved
+from hhc_cp.domain.input_tables import ANY_SERVICE, NO_BASE
 from hhc_cp.domain.units import COST_MINUTE, ticks
 from tests.builders import day, nurse, plan, route, shift, visit
 
@@ -113,3 +114,19 @@ def night_run():
     night = day([nurse("Ann", "A", shift(22 * 60, 31 * 60))], calls)
     night = replace(night, service_date=date(2027, 10, 30), timezone="Europe/Rome")
     return run_of(night, plan(route("Ann", *starts.items())))
+
+
+def bare_run():
+    """An export with no services and no depot. Bob has no visit, and one visit is left out."""
+    roster = [nurse(id, [ANY_SERVICE], shift(420, 720, NO_BASE)) for id in ("Ann", "Bob")]
+    calls = [visit(f"V{n}", ANY_SERVICE, (480, 600), 30, f"P{n}") for n in (1, 2, 3)]
+    free = {pair: 0 for n in (1, 2, 3) for pair in ((NO_BASE, f"P{n}"), (f"P{n}", NO_BASE))}
+    return run_of(
+        day(roster, calls, free, weights={ANY_SERVICE: 0}),
+        plan(route("Ann", ("V1", 480), ("V2", 520))),
+        unserved=[Unserved("V3", "crowded_out", "Nobody is free.", "P3", ANY_SERVICE)],
+        findings=[
+            Finding("visits", None, None, "info", "From calls.csv."),
+            Finding("visits", 1, "Extra", "warning", "The column was not read."),
+        ],
+    )

@@ -11,7 +11,15 @@ from hhc_cp.domain import Choice, Unserved
 from hhc_cp.report import render_report
 from hhc_cp.report.wording import percent
 from tests.builders import day, nurse, plan, route, visit
-from tests.report.runs import AWKWARD, agency_run, awkward_run, night_run, run_of, three_point_run
+from tests.report.runs import (
+    AWKWARD,
+    agency_run,
+    awkward_run,
+    bare_run,
+    night_run,
+    run_of,
+    three_point_run,
+)
 
 
 def markup(run):
@@ -181,3 +189,23 @@ def test_only_all_and_none_read_as_all_and_none():
     shares = [0, 0.0001, 0.004, 0.996, 0.9999, 1]
     expected = ["0%", "under 0.1%", "0.4%", "99.6%", "over 99.9%", "100%"]
     assert [percent(share) for share in shares] == expected
+
+
+def test_a_day_with_no_services_or_depot_shows_neither_and_no_trade_off():
+    run = bare_run()
+    assert re.findall(r'<section id="([\w-]+)"', markup(run)) == [
+        *["summary", "unserved", "findings", "as-read", "schedule", "routes", "sheets"]
+    ]
+    assert not re.search(r"owngrading|any care|no base|Leave|Arrive", markup(run))
+    assert "08:00–08:30 P1 V1 08:00–10:00 first visit" in section(run, "sheets")
+
+
+def test_how_the_day_was_read_stands_apart_from_what_needs_a_look():
+    run = bare_run()
+    assert section(run, "as-read") == "The day as it was read Visits From calls.csv."
+    assert "calls.csv" not in section(run, "findings")
+    assert "1 warning about the data" in section(run, "summary")
+
+
+def test_an_empty_day_is_not_shown_as_a_success():
+    assert 'class="headline warn"' in markup(run_of(day([nurse("Ann", "A")], []), plan()))

@@ -1,14 +1,25 @@
 from datetime import datetime
 from io import BytesIO
 
+import pyarrow.parquet as pq
 import pytest
 from openpyxl import load_workbook
 
+from hhc_cp.domain.input_tables import ANY_SERVICE, NO_BASE
 from hhc_cp.handmade.reading import read_entries
+from hhc_cp.publishing.tables import parquet_files
 from hhc_cp.report import render_workbook
 from hhc_cp.settings.intake import InputSettings
 from tests.builders import day, plan
-from tests.report.runs import AWKWARD, agency_run, awkward_run, night_run, run_of, three_point_run
+from tests.report.runs import (
+    AWKWARD,
+    agency_run,
+    awkward_run,
+    bare_run,
+    night_run,
+    run_of,
+    three_point_run,
+)
 
 
 def opened(run):
@@ -94,3 +105,12 @@ def test_an_empty_day_keeps_its_sheets_and_headers():
     book = opened(run_of(day([], []), plan()))
     assert book.sheetnames == ["Plan", "Unserved", "Nurses", "Front", "Findings", "About"]
     assert columns(book["Plan"], "nurse_id", "visit_id", "start") == []
+
+
+def test_made_up_ids_are_in_neither_the_workbook_nor_the_tables():
+    cells = [list(sheet.values) for sheet in opened(bare_run())]
+    tables = [
+        pq.read_table(BytesIO(file)).to_pylist() for file in parquet_files(bare_run()).values()
+    ]
+    assert "P3" in str(cells)
+    assert not any(id in str([cells, tables]) for id in (ANY_SERVICE, NO_BASE))

@@ -25,9 +25,11 @@ function scheduleHint(point, nurses, alone) {
   return `${run.nurses[nurses[0]].id}: ${day.steps.length ? day.totals : "no visits in this plan"}.`;
 }
 
-const pickedPoint = () => run.points[pointPicker.selectedIndex];
+const pickedPoint = () => run.points[pointPicker?.selectedIndex ?? 0];
 
-function showTradeOff() {
+/** A day with no downgrading has no trade-off, and its page has none of these parts. */
+async function showTradeOff() {
+  if (!byId("trade-off")) return;
   const point = pickedPoint();
   for (const facts of byId("point-facts").children) facts.hidden = facts.dataset.point !== pointPicker.value;
   byId("back-to-chosen").hidden = point.number === run.chosen;
@@ -39,10 +41,10 @@ function showTradeOff() {
 function showPlan() {
   const point = pickedPoint();
   const { nurses, alone } = pickedNurses();
-  const label = `point ${point.number}${point.number === run.chosen ? "" : ", not published"}`;
+  const label = byId("trade-off") ? `point ${point.number}${point.number === run.chosen ? "" : ", not published"}` : "";
   for (const heading of document.querySelectorAll(".showing")) heading.textContent = label;
   byId("schedule-hint").textContent = scheduleHint(point, nurses, alone);
-  drawGrid(point, alone ? nurses[0] : null, showNurse);
+  if (byId("skill-grid")) drawGrid(point, alone ? nurses[0] : null, showNurse);
   drawTimeline(point, nurses, alone);
   drawMap(point, nurses, alone);
 }
@@ -81,8 +83,9 @@ function printSheets(sheets) {
 }
 
 function listenForPicks() {
-  pointPicker.addEventListener("change", () => showPoint(pointPicker.value));
   nursePicker.addEventListener("change", showPlan);
+  if (!byId("trade-off")) return;
+  pointPicker.addEventListener("change", () => showPoint(pointPicker.value));
   byId("cheaper").addEventListener("click", () => step(-1));
   byId("leaner").addEventListener("click", () => step(1));
   byId("back-to-chosen").addEventListener("click", () => showPoint(run.chosen));

@@ -39,7 +39,7 @@ function landmarkTraces(point, nurses) {
   const served = new Set(run.nurses.flatMap((_, nurse) => callsOf(dayOf(point, nurse)).map((call) => call.visit)));
   const unserved = run.visits.filter((visit) => !served.has(visit));
   const ends = nurses.flatMap((nurse) => dayOf(point, nurse).trips.flatMap((trip) => [trip[0], trip.at(-1)]));
-  const bases = [...new Set(ends)].map((place) => run.places[place]);
+  const bases = [...new Set(ends)].filter((place) => place !== null).map((place) => run.places[place]);
   return [
     { name: "Start or end", ...xy(bases), hovertext: bases.map((base) => plain(base.id)), marker: { symbol: "square", size: bases.length > 10 ? 6 : 10, color: colour("ink") } },
     { name: "Not served", ...xy(unserved.map((visit) => run.places[visit.place])), hovertext: unserved.map((visit) => `${describe(visit)}<br>Not served`), marker: { symbol: "x", size: 10, color: colour("late") } },
