@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest
 
-.PHONY: run test lint test-slow test-browser test-cluster test-install install peers settings pins
+.PHONY: run test lint test-slow test-indexes test-browser test-cluster test-install install peers settings pins
 
 run: install  ## Plan the bundled town with the real DAG
 	$(BIN)/hhc nightly --example town --seconds 30 --out out
@@ -16,9 +16,14 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 test-slow: .venv/installed-dev
 	$(PYTEST) -n 2 -m slow
+
+test-indexes: .venv/installed-dev  ## Numba checks no index unless it is told to
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c "from hhc_cp.solving.warmup import warm_up; warm_up()"
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) -n 2 tests/solving
 
 test-install: .venv/installed-dev
 	$(PYTEST) -m install

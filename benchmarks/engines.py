@@ -22,12 +22,12 @@ def run(day: Day, seconds: float) -> list[str]:
     search, pool = Search(day, rules), Pool(day, rules)
     found = search.run(None, epsilon, Budget(seconds))
     searched = polished = found.solutions[0]
-    pool.add(found.duties)
+    pool.add(found.workdays)
     recombined = recombine(pool, searched, epsilon, Budget(seconds / 4)) or searched.plan
     budget = Budget(seconds / 4)
     while budget.left:
         plan = interval.polish(day, rules, polished, epsilon, Budget(min(1, budget.left)), random)
-        if plan and (other := search.settle(plan)) and other.score < polished.score:
+        if plan and (other := search.settle(plan, budget)) and other.score < polished.score:
             polished = other
     plans: list[Plan | None] = [searched.plan, recombined, polished.plan]
     if len(day.visits) <= ALONE_UP_TO:

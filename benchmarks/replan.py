@@ -20,12 +20,13 @@ from hhc_cp.example import generate_with_plan
 from hhc_cp.publishing import read_run
 from hhc_cp.settings import Settings, override
 from hhc_cp.solving import cheapest
+from hhc_cp.solving.budget import Budget
 from hhc_cp.workflow.publication import publish_run
 
 
 def publish_day(out: Path, visits: int, seed: int, seconds: float) -> Run:
     day, rough = generate_with_plan(visits, seed=seed)
-    best = cheapest(day, Rules(), seconds=seconds, seed=seed, start=rough)
+    best, _ = cheapest(day, Rules(), Budget(seconds), seed=seed, start=rough)
     assert best is not None
     front = Front((Point(1, best.plan, best.score, "feasible"),))
     run = Run("benchmark", day, Rules(), front, Choice(1, "knee", "The cheapest plan."))

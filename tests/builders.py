@@ -22,6 +22,7 @@ from hhc_cp.domain import (
     Visit,
 )
 from hhc_cp.domain.units import hundredths, ticks
+from hhc_cp.solving.budget import Budget
 
 DATE = date(2027, 3, 1)
 
@@ -74,6 +75,10 @@ def route(nurse_id, *stops, shift=0, break_start=None):
 
 def plan(*routes):
     return Plan(routes)
+
+
+def untimed(rounds=500_000):
+    return Budget(0, rounds)
 
 
 def tiny_day(seed, extras=True, visits=4):

@@ -3,6 +3,11 @@ import pytest
 from hhc_cp.cli.main import main
 
 
+def pytest_configure(config):
+    # A run goes on after a fault in an engine. A test must not.
+    config.addinivalue_line("filterwarnings", "error::hhc_cp.solving.faults.EngineWarning")
+
+
 @pytest.fixture(autouse=True)
 def _no_ambient_settings(monkeypatch):
     monkeypatch.delenv("HHC_CONFIG", raising=False)

@@ -1,6 +1,7 @@
 """A reason for each visit that a plan leaves out, and what would help."""
 
 from collections import Counter
+from functools import cache
 
 from hhc_cp.domain import Day, Plan, Rules, Unserved, Visit
 from hhc_cp.schedule.obstacles import Obstacle, impossible_visits
@@ -9,29 +10,43 @@ from hhc_cp.schedule.wording import gap, listed, when
 
 
 def explain_unserved(day: Day, rules: Rules, plan: Plan) -> tuple[Unserved, ...]:
-    """The visits that the plan leaves out, the highest rank first, then those set aside."""
-    served = plan.served()
-    missed = [visit for visit in day.visits if visit.id not in served]
-    impossible = impossible_visits(day, rules, missed)
-    load = Counter(route.nurse_id for route in plan.routes for _ in route.stops)
-    full = {nurse.id for nurse in day.nurses if load[nurse.id] == nurse.max_visits}
+    return Reasons(day, rules).of(plan)
 
-    explained = []
-    for visit in sorted(missed, key=lambda visit: visit.rank, reverse=True):
-        why = impossible.get(visit.id) or Obstacle(
-            "crowded_out", _crowding(day, rules, visit, served, full)
+
+class Reasons:
+    """Remembers what holds for every plan, since those of one front leave out much the same."""
+
+    def __init__(self, day: Day, rules: Rules) -> None:
+        self.day, self.rules = day, rules
+        self._obstacles: dict[str, Obstacle | None] = {}
+        self._able = cache(lambda key: list(openings(Roads(day), rules, day.visit[key])))
+
+    def of(self, plan: Plan) -> tuple[Unserved, ...]:
+        """The visits that the plan leaves out, the highest rank first, then those set aside."""
+        day, served = self.day, plan.served()
+        missed = [visit for visit in day.visits if visit.id not in served]
+        new = [visit for visit in missed if visit.id not in self._obstacles]
+        self._obstacles |= {visit.id: None for visit in new} | impossible_visits(
+            day, self.rules, new
         )
-        explained.append(Unserved(visit.id, *why, visit.patient_id, visit.service_id))
-    return (*explained, *day.set_aside)
+        load = Counter(route.nurse_id for route in plan.routes for _ in route.stops)
+        full = {nurse.id for nurse in day.nurses if load[nurse.id] == nurse.max_visits}
+
+        explained = []
+        for visit in sorted(missed, key=lambda visit: visit.rank, reverse=True):
+            why = self._obstacles[visit.id] or Obstacle(
+                "crowded_out", _crowding(day, visit, self._able(visit.id), served, full)
+            )
+            explained.append(Unserved(visit.id, *why, visit.patient_id, visit.service_id))
+        return (*explained, *day.set_aside)
 
 
-def _crowding(day: Day, rules: Rules, visit: Visit, served: set[str], full: set[str]) -> str:
+def _crowding(day: Day, visit: Visit, able: list[str], served: set[str], full: set[str]) -> str:
     if visit.follows and visit.follows not in served:
         return (
             f"It follows {visit.follows}, for which the plan has no room. "
             "Make room for that visit, or clear follows."
         )
-    able = list(openings(Roads(day), rules, visit))
     if len(visit.pinned_nurses) == visit.nurses_needed:
         able = [who for who in able if who in visit.pinned_nurses]
     due = when(day, visit) + (f" and {gap(visit)}" if visit.follows else "")

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hhc_cp.domain.findings import Unserved
+from hhc_cp.domain.plan import Route
 from hhc_cp.domain.units import to_moment
 
 NO_ROAD = -1
@@ -158,6 +159,9 @@ class Day:
     def total_weight(self) -> int:
         """The downgrading of a day on which nobody works (the paper's equation 14)."""
         return sum(self.weight_of(nurse.skills) for nurse in self.nurses)
+
+    def shift_of(self, route: Route) -> Shift:
+        return self.nurse[route.nurse_id].shifts[route.shift]
 
     def weight_of(self, service_ids: Iterable[str]) -> int:
         return sum(self.service[service_id].weight for service_id in service_ids)

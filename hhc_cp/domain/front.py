@@ -63,6 +63,8 @@ class Front:
     grid: tuple[GridEntry, ...] = ()
     downgrading_bound: int = 0
     """No plan that serves as much has less downgrading than this."""
+    findings: tuple[Finding, ...] = ()
+    """What went amiss in solving. Once the front is vetted, these are among the run's."""
 
     def point(self, number: int) -> Point:
         return next(point for point in self.points if point.number == number)

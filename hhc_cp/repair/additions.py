@@ -2,15 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from hhc_cp.domain import NO_ROAD, Day, Finding, Run, Travel, Visit
 from hhc_cp.errors import InputRefusedError, UsageError
-from hhc_cp.example import write_day
-from hhc_cp.intake import read_day
+from hhc_cp.intake import read_day, read_extra_visits
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import header_key
 from hhc_cp.intake.reading.files import WORKBOOKS, AnyPath, sheets_of
@@ -49,25 +46,13 @@ def _is_whole_day(source: AnyPath) -> bool:
 
 
 def _from_table(source: AnyPath, day: Day, settings: Settings) -> Additions:
-    """Read as the visits of a day whose other tables are the published ones."""
-    own = {
-        name: {"visits": mapping["visits"]} if "visits" in mapping else {}
-        for name, mapping in (("columns", settings.input.columns), ("units", settings.input.units))
-    }
-    settings = settings.model_copy(update={"input": settings.input.model_copy(update=own)})
-    with TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        write_day(replace(day, visits=()), folder)
-        (folder / "visits.csv").unlink()
-        (folder / f"visits{source.suffix or '.csv'}").write_bytes(source.read_bytes())
-        try:
-            read, findings = read_day(folder, day.service_date, settings)
-        except InputRefusedError as error:
-            raise _table_refused(error.findings) from None
-    if read.set_aside:
+    try:
+        visits, set_aside, findings = read_extra_visits(source, day, settings)
+    except InputRefusedError as error:
+        raise _table_refused(error.findings) from None
+    if set_aside:
         raise _table_refused(findings)
-    about_visits = tuple(finding for finding in findings if finding.table == "visits")
-    return Additions(tuple(replace(visit, row=None) for visit in read.visits), None, about_visits)
+    return Additions(tuple(replace(visit, row=None) for visit in visits), None, findings)
 
 
 def _table_refused(findings: tuple[Finding, ...]) -> InputRefusedError:

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from hhc_cp.domain import Day, Nurse, Plan, Route, Shift, Travel, Visit
 from hhc_cp.errors import UsageError
-from hhc_cp.handmade.breaks import legs
+from hhc_cp.schedule.timeline import legs
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,8 @@ def amend(day: Day, plan: Plan, disruption: Disruption) -> Day:
 
 def closed_after(day: Day, route: Route) -> Shift:
     """The route's shift, changed to end when the nurse is home from its last stop."""
-    shift = day.nurse[route.nurse_id].shifts[route.shift]
-    free, _, journey = list(legs(day, route))[-1]
+    shift = day.shift_of(route)
+    free, _, journey = legs(day, route)[-1]
     back, last_place = free + journey, day.visit[route.stops[-1].visit_id].location_id
     if shift.rest is None or route.break_start is None:
         shift = replace(shift, rest=None)

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 from hhc_cp.checker import check
 from hhc_cp.domain import NO_ROAD, Day, Location, Nurse, Plan, Route, Rules, Shift, Stop, Visit
 from hhc_cp.domain.units import MINUTE
-from hhc_cp.handmade.breaks import with_break
 from hhc_cp.repair.disruption import break_taken, closed_after, history
 from hhc_cp.repair.whereabouts import locate
+from hhc_cp.schedule.timetable import with_break
 
 _OURS = "\0"
 """Starts the ids that are made up here, which no user's id does."""

@@ -23,8 +23,10 @@ from hhc_cp.repair.changes import (
 )
 from hhc_cp.repair.disruption import Disruption, amend
 from hhc_cp.repair.remainder import Remainder
-from hhc_cp.repair.steadying import OldTimes, steady
 from hhc_cp.repair.widening import Effort, attempts
+from hhc_cp.solving.budget import Budget
+from hhc_cp.solving.faults import optional
+from hhc_cp.solving.interval import steady
 
 SECONDS = 15.0
 STEADYING_SHARE = 0.35
@@ -66,21 +68,20 @@ def repair(
     before = {id: s for id, s in slots(published).items() if id not in disruption.cancelled}
     wanted = {*before, *(visit.id for visit in disruption.added)}
 
-    plans = attempts(remainder, rules, before, wanted, Effort(seconds, seed, iterations))
+    findings = list(run.findings)
+    plans = attempts(remainder, rules, before, wanted, Effort(seconds, seed, iterations), findings)
     options = list(_valid(remainder, rules, before, plans))
     if not options:
         raise NoPlanError(
             "No valid repair was found, so the published plan stays. Allow more time."
         )
     best = min(options, key=lambda option: option.upset)
-    old = OldTimes(
-        {visit_id: slot.start for visit_id, slot in before.items()},
-        {(r.nurse_id, r.shift): r.break_start for r in remainder.as_planned().routes},
-    )
-    steadied = steady(remainder.day, rules, best.ahead, old, seconds * STEADYING_SHARE)
-    _, _, day, plan, score, moves = min(
-        [*_valid(remainder, rules, before, [steadied]), best], key=lambda option: option.upset
-    )
+    with optional("Keeping the published times", findings):
+        budget = Budget(seconds * STEADYING_SHARE)
+        starts = {visit_id: slot.start for visit_id, slot in before.items()}
+        steadied = steady(remainder.day, rules, best.ahead, starts, remainder.as_planned(), budget)
+        options = [*_valid(remainder, rules, before, [steadied]), best]
+    _, _, day, plan, score, moves = min(options, key=lambda option: option.upset)
 
     changes = (
         *(Change("absent", f"{who} is absent from {day.clock(now)}.") for who in disruption.absent),
@@ -91,8 +92,8 @@ def repair(
     )
     point = Point(1, plan, score, "feasible", unserved=_unserved(day, rules, plan, now))
     choice = Choice(1, "replan", _reason(day, disruption), by)
-    findings = (*run.findings, *map(as_finding, changes))
-    return Repair(Run(new_run_id("replan"), day, rules, Front((point,)), choice, findings), changes)
+    told = (*findings, *map(as_finding, changes))
+    return Repair(Run(new_run_id("replan"), day, rules, Front((point,)), choice, told), changes)
 
 
 def _valid(

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hhc_cp.domain import NO_ROAD, Break, Day, Route
-from hhc_cp.handmade.breaks import legs
 from hhc_cp.repair.disruption import break_taken
+from hhc_cp.schedule.limits import back_by
+from hhc_cp.schedule.timeline import away, legs
 
 
 @dataclass(frozen=True)
@@ -22,9 +23,9 @@ class Whereabouts:
 
 def locate(day: Day, route: Route, now: int) -> Whereabouts | None:
     """None if the shift has no time left."""
-    shift, travel = day.nurse[route.nurse_id].shifts[route.shift], day.travel
+    shift, travel = day.shift_of(route), day.travel
     done = sum(stop.start < now for stop in route.stops)
-    gaps = list(legs(day, route))
+    gaps = legs(day, route)
     opens, closes, journey = gaps[done]
     finished = 0 < done == len(route.stops)
 
@@ -33,7 +34,7 @@ def locate(day: Day, route: Route, now: int) -> Whereabouts | None:
         pause = rest.earliest  # She was home before it was owed, and has rested since.
     if rest and pause is not None:
         free, rest = max(free, pause + rest.duration), None
-    if shift.end is not None and shift.end <= max(now, free - 1):
+    if back_by(shift) <= max(now, free - 1):
         return None
 
     here = day.visit[route.stops[done - 1].visit_id].location_id if done else shift.start_location
@@ -41,18 +42,18 @@ def locate(day: Day, route: Route, now: int) -> Whereabouts | None:
     under_way = done > 0
     if done < len(route.stops):
         resting = rest.duration if rest and (route.break_start or closes) < closes else 0
-        if (left := int(closes) - free - resting) < journey:
+        if (left := closes - free - resting) < journey:
             goal = travel.index[day.visit[route.stops[done].visit_id].location_id]
             journeys, under_way = _from_the_road(journeys, travel.matrix[goal], goal, left), True
     elif finished and opens < now:
         # The plan counts journeys from her last visit, but she may be home by now.
         home = travel.matrix[travel.index[shift.end_location]]
         journeys = np.where(journeys == NO_ROAD, NO_ROAD, np.maximum(journeys, home))
-        if shift.end is not None and free + journey > shift.end:
+        if free + journey > back_by(shift):
             return None
     if not under_way:
         return Whereabouts(free, rest)
-    if rest and gaps[0].closes - gaps[0].journey >= rest.latest:
+    if rest and away(gaps)[0] >= rest.latest:
         rest = None
     return Whereabouts(free, rest, journeys)
 

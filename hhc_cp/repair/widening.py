@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from hhc_cp import solving
-from hhc_cp.diagnosis import impossible_visits
-from hhc_cp.domain import Day, Plan, Rules, Visit
+from hhc_cp.domain import Day, Finding, Plan, Rules, Visit
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.repair.changes import Slot
 from hhc_cp.repair.remainder import Remainder
+from hhc_cp.schedule.obstacles import impossible_visits
+from hhc_cp.solving.budget import Budget
 
 CHANGE_OF_NURSE = 120 * MINUTE
 """The travel that is worth avoiding one change of nurse, once nurses may change."""
@@ -41,7 +42,12 @@ class Effort:
 
 
 def attempts(
-    remainder: Remainder, rules: Rules, before: dict[str, Slot], wanted: set[str], effort: Effort
+    remainder: Remainder,
+    rules: Rules,
+    before: dict[str, Slot],
+    wanted: set[str],
+    effort: Effort,
+    findings: list[Finding],
 ) -> Iterator[Plan]:
     """Plans for the remainder, each freer than the last, until all that can be is served."""
     day, plan = remainder.day, remainder.as_planned()
@@ -51,14 +57,10 @@ def attempts(
         priced = rules
         if freedom is Freedom.NURSES:
             priced = replace(rules, preference_price=CHANGE_OF_NURSE)
-        found = solving.cheapest(
-            _restrained(remainder, before, freedom),
-            priced,
-            seconds=effort.seconds * share,
-            seed=effort.seed,
-            iterations=effort.iterations if share else 1,
-            start=plan,
-        )
+        budget = Budget(effort.seconds * share, effort.iterations if share else 1)
+        restrained = _restrained(remainder, before, freedom)
+        found, faults = solving.cheapest(restrained, priced, budget, seed=effort.seed, start=plan)
+        findings += faults
         if found:
             plan = found.plan
             yield plan

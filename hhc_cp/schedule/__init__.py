@@ -1,1 +1,5 @@
-"""The rules of a route, once, for all but the checker and the two engines."""
+"""A route's clock and price, written once. Only the checker and the two engines keep their own.
+
+limits: who may make a visit, and when      timetable: orders in, timed routes out
+timeline: a timed route, leg by leg         pricing: what timed routes cost
+"""

@@ -5,20 +5,17 @@ Each test relaxes the problem: it may miss an impossible visit, and never blames
 
 from collections.abc import Iterable
 from dataclasses import replace
-from math import inf, isfinite
 from typing import NamedTuple
 
 from hhc_cp.domain import Day, Nurse, Rules, Visit
 from hhc_cp.domain.units import minutes
+from hhc_cp.schedule.limits import NEVER, Span, gap_range, start_range
 from hhc_cp.schedule.openings import (
     Detours,
     Roads,
-    Span,
     objection,
-    on_the_minute,
     openings,
     team_starts,
-    window,
 )
 from hhc_cp.schedule.wording import gap, listed, when
 
@@ -83,8 +80,7 @@ class _Examiner:
         if self.obstacles[visit.follows]:
             detail = f"It follows {visit.follows}, which cannot be served. Mend that visit first"
             return Obstacle("follows_unserved", f"{detail}, or clear follows.")
-        most = inf if visit.max_gap is None else visit.max_gap
-        gaps = on_the_minute(self.rules, Span(visit.min_gap, most))
+        gaps = gap_range(visit, self.rules)
         after = [Span(s.first + gaps.first, s.last + gaps.last) for s in self.starts[visit.follows]]
         self.starts[visit.id] = [both for a in starts for b in after if gaps and (both := a & b)]
         if self.starts[visit.id]:
@@ -101,8 +97,8 @@ class _Examiner:
     def _pin(self, visit: Visit) -> str:
         """Why the pins fail on a visit that could be served without them."""
         day, due = self.day, when(self.day, visit)
-        if not window(self.rules, visit):
-            if not window(replace(self.rules, whole_minutes=False), visit):
+        if not start_range(visit, self.rules):
+            if not start_range(visit, replace(self.rules, whole_minutes=False)):
                 limits = f"{day.clock(visit.earliest)} to {day.clock(visit.latest)}"
                 return f"It is pinned to start {due}, outside its window, {limits}"
             return "It is pinned to a start that is not a whole minute"
@@ -138,7 +134,7 @@ class _Examiner:
 
     def _timing(self, visit: Visit) -> Obstacle:
         day, rules, skill, due = self.day, self.rules, visit.service_id, when(self.day, visit)
-        if not window(rules, visit):
+        if not start_range(visit, rules):
             detail = "Visits start on whole minutes, and its window holds none. Widen the window."
             return Obstacle("no_whole_minute", detail)
         if team_starts(visit, free := openings(self.roads, rules, visit, breaks=False)):
@@ -171,16 +167,13 @@ class _Examiner:
         )
 
     def _connected(self, nurse: Nurse, visit: Visit) -> bool:
-        return any(
-            isfinite(
-                self.roads.there(s.start_location, visit) + self.roads.back(visit, s.end_location)
-            )
-            for s in nurse.shifts
-        )
+        there, back = self.roads.there, self.roads.back
+        ways = (there(s.start_location, visit) + back(visit, s.end_location) for s in nurse.shifts)
+        return min(ways) < NEVER
 
 
 class _NoTravel(Roads):
-    def _direct(self, origin: str, destination: str) -> float:
+    def _direct(self, origin: str, destination: str) -> int:
         return 0
 
 

@@ -2,48 +2,32 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from math import inf, isfinite
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hhc_cp.domain import NO_ROAD, Day, Nurse, Rules, Shift, Visit
-from hhc_cp.domain.units import MINUTE
-
-
-class Span(NamedTuple):
-    """The first and the last of a range of starts. `last` may be infinite."""
-
-    first: float
-    last: float
-
-    def __bool__(self) -> bool:
-        return self.first <= self.last and self.first < inf
-
-    def __and__(self, other: "Span") -> "Span":
-        return Span(max(self.first, other.first), min(self.last, other.last))
-
+from hhc_cp.schedule.limits import NEVER, Span, back_by, start_range, start_unit
 
 Openings = dict[str, list[Span]]
 """By nurse. One who has none is left out."""
 
 
 class Roads:
-    """Journeys as the matrix gives them."""
+    """Journeys as the matrix gives them; NEVER where there is no road."""
 
     def __init__(self, day: Day) -> None:
         self.day = day
 
-    def there(self, origin: str, visit: Visit) -> float:
+    def there(self, origin: str, visit: Visit) -> int:
         return self._direct(origin, visit.location_id)
 
-    def back(self, visit: Visit, destination: str) -> float:
+    def back(self, visit: Visit, destination: str) -> int:
         return self._direct(visit.location_id, destination)
 
-    def _direct(self, origin: str, destination: str) -> float:
+    def _direct(self, origin: str, destination: str) -> int:
         journey = self.day.travel.between(origin, destination)
-        return inf if journey is None else journey
+        return NEVER if journey is None else journey
 
 
 class Detours(Roads):
@@ -54,24 +38,24 @@ class Detours(Roads):
 
     def __init__(self, day: Day) -> None:
         super().__init__(day)
-        self._known: dict[tuple[str, bool], NDArray[np.float64]] = {}
+        self._known: dict[tuple[str, bool], NDArray[np.int64]] = {}
 
-    def there(self, origin: str, visit: Visit) -> float:
+    def there(self, origin: str, visit: Visit) -> int:
         return self._least(visit.location_id, inward=True).item(self.day.travel.index[origin])
 
-    def back(self, visit: Visit, destination: str) -> float:
+    def back(self, visit: Visit, destination: str) -> int:
         return self._least(visit.location_id, inward=False).item(self.day.travel.index[destination])
 
     @cached_property
-    def _stay(self) -> NDArray[np.float64]:
+    def _stay(self) -> NDArray[np.int64]:
         """The shortest visit at each place. Nobody passes through a place that has none."""
-        stay = np.full(len(self.day.travel.locations), inf)
+        stay = np.full(len(self.day.travel.locations), NEVER)
         for visit in self.day.visits:
             idx = self.day.travel.index[visit.location_id]
             stay[idx] = min(stay[idx], visit.duration)
         return stay
 
-    def _least(self, place: str, inward: bool) -> NDArray[np.float64]:
+    def _least(self, place: str, inward: bool) -> NDArray[np.int64]:
         """Dijkstra's algorithm, passing only through places from which some journey might gain."""
         if (place, inward) not in self._known:
             matrix = self.day.travel.matrix.T if inward else self.day.travel.matrix
@@ -80,28 +64,13 @@ class Detours(Roads):
             while (onward := least + stay).min() < least.max():
                 via = int(onward.argmin())
                 least = np.minimum(least, onward[via] + _with_gaps(matrix[via]))
-                stay[via] = inf
+                stay[via] = NEVER
             self._known[place, inward] = least
         return self._known[place, inward]
 
 
-def _with_gaps(journeys: NDArray[np.int32]) -> NDArray[np.float64]:
-    return np.where(journeys == NO_ROAD, inf, journeys)
-
-
-def window(rules: Rules, visit: Visit) -> Span:
-    """The starts that a visit's window, its pin and the rules allow."""
-    span = Span(visit.earliest, inf if rules.max_late is None else visit.latest + rules.max_late)
-    if visit.pinned_start is not None:
-        span &= Span(visit.pinned_start, visit.pinned_start)
-    return on_the_minute(rules, span)
-
-
-def on_the_minute(rules: Rules, span: Span) -> Span:
-    if not (rules.whole_minutes and span):
-        return span
-    last = span.last - span.last % MINUTE if isfinite(span.last) else inf
-    return Span(span.first + -span.first % MINUTE, last)
+def _with_gaps(journeys: NDArray[np.int32]) -> NDArray[np.int64]:
+    return np.where(journeys == NO_ROAD, NEVER, journeys).astype(np.int64)
 
 
 def objection(rules: Rules, nurse: Nurse, visit: Visit) -> str | None:
@@ -119,13 +88,13 @@ def objection(rules: Rules, nurse: Nurse, visit: Visit) -> str | None:
 
 def openings(roads: Roads, rules: Rules, visit: Visit, *, breaks: bool = True) -> Openings:
     """The starts that are open to each nurse who may make the visit."""
-    allowed, found = window(rules, visit), {}
+    allowed, found = start_range(visit, rules), {}
     for nurse in roads.day.nurses:
         if objection(rules, nurse, visit) is None:
             spans = (
-                on_the_minute(rules, span & allowed)
+                (span & allowed).inwards(start_unit(rules))
                 for shift in nurse.shifts
-                if allowed & _on_duty(shift, visit)
+                if shift.start <= allowed.last and allowed.first <= back_by(shift)
                 for span in _in_shift(roads, shift, visit, breaks)
             )
             if usable := [span for span in spans if span]:
@@ -133,25 +102,21 @@ def openings(roads: Roads, rules: Rules, visit: Visit, *, breaks: bool = True) -
     return found
 
 
-def _on_duty(shift: Shift, visit: Visit) -> Span:
-    return Span(shift.start, inf if shift.end is None else shift.end - visit.duration)
-
-
 def _in_shift(roads: Roads, shift: Shift, visit: Visit, breaks: bool) -> Iterator[Span]:
-    if not isfinite(back := roads.back(visit, shift.end_location)):
-        return
-    first, last = _on_duty(shift, visit)
-    span = Span(first + roads.there(shift.start_location, visit), last - back)
+    span = Span(
+        shift.start + roads.there(shift.start_location, visit),
+        back_by(shift) - roads.back(visit, shift.end_location) - visit.duration,
+    )
     if breaks and (rest := shift.rest):
-        yield span & Span(-inf, rest.latest - visit.duration)
-        yield span & Span(min(rest.earliest + rest.duration, rest.latest), inf)
+        yield span & Span(-NEVER, rest.latest - visit.duration)
+        yield span & Span(min(rest.earliest + rest.duration, rest.latest), NEVER)
     else:
         yield span
 
 
 def team_starts(visit: Visit, free: Openings) -> list[Span]:
     """The starts at which enough nurses, with all the pinned ones, could be there together."""
-    shared = [Span(-inf, inf)]
+    shared = [Span(-NEVER, NEVER)]
     for who in visit.pinned_nurses:
         shared = [both for a in shared for b in free.get(who, []) if (both := a & b)]
     others = [spans for who, spans in free.items() if who not in visit.pinned_nurses]
@@ -168,7 +133,7 @@ def _covered(nurses: list[list[Span]], needed: int) -> Iterator[Span]:
         for span in spans
         for closing, at in enumerate(span)
     )
-    depth, present, since = [0] * len(nurses), 0, 0.0
+    depth, present, since = [0] * len(nurses), 0, 0
     for at, closing, who in events:
         depth[who] += -1 if closing else 1
         if closing and depth[who] == 0:

@@ -6,8 +6,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 from hhc_cp.domain import Day, Finding, Rules, Visit
+from hhc_cp.schedule.limits import start_range
 from hhc_cp.schedule.obstacles import impossible_visits
-from hhc_cp.schedule.openings import Detours, Roads, window
+from hhc_cp.schedule.openings import Detours, Roads
 from hhc_cp.schedule.wording import listed, when
 
 
@@ -65,7 +66,8 @@ def clashes(day: Day, rules: Rules, visits: list[Visit]) -> Iterator[Clash]:
 
 def _collide(roads: Roads, rules: Rules, who: str, a: Visit, b: Visit) -> bool:
     def in_order(first: Visit, second: Visit) -> bool:
-        free, due = window(rules, first).first + first.duration, window(rules, second).last
+        free = start_range(first, rules).first + first.duration
+        due = start_range(second, rules).last
         # A nurse may end one shift in one place, and start the next in another.
         if any(free <= shift.start <= due for shift in roads.day.nurse[who].shifts[1:]):
             return True

@@ -1,10 +1,57 @@
-"""A valid plan as each nurse lives it: journeys, waits, care and breaks, with their totals."""
+"""A timed route as its nurse lives it: journeys, waits, care and the break, with their totals."""
 
 from dataclasses import dataclass
 from statistics import pstdev
+from typing import NamedTuple
 
-from hhc_cp.domain.day import Day, Nurse, Shift, Visit
-from hhc_cp.domain.plan import Plan, Route
+from hhc_cp.domain import Break, Day, Nurse, Plan, Route, Shift, Visit
+from hhc_cp.schedule.limits import back_by
+
+
+class Leg(NamedTuple):
+    """The time between two commitments, and the journey that is made in it."""
+
+    opens: int
+    closes: int
+    journey: int
+
+
+def journey(day: Day, origin: str, goal: str) -> int:
+    """A missing road counts as no time here, and is the checker's to report."""
+    return day.travel.between(origin, goal) or 0
+
+
+def legs(day: Day, route: Route) -> list[Leg]:
+    """One before each stop, and the way home."""
+    shift, walk = day.shift_of(route), []
+    here, free = shift.start_location, shift.start
+    for stop in route.stops:
+        visit = day.visit[stop.visit_id]
+        walk.append(Leg(free, stop.start, journey(day, here, visit.location_id)))
+        here, free = visit.location_id, stop.start + visit.duration
+    return [*walk, Leg(free, back_by(shift), journey(day, here, shift.end_location))]
+
+
+def away(walk: list[Leg]) -> tuple[int, int]:
+    """When the nurse sets out, just in time, and when she is back, if she takes no break."""
+    return walk[0].closes - walk[0].journey, walk[-1].opens + walk[-1].journey
+
+
+def owes_break(rest: Break, walk: list[Leg]) -> bool:
+    sets_out, back = away(walk)
+    return sets_out < rest.latest and back > rest.earliest
+
+
+def break_position(day: Day, route: Route) -> int:
+    """How many stops come before the break. One that is not owed lies before all or after all."""
+    if (rest := day.shift_of(route).rest) is None:
+        return 0
+    walk = legs(day, route)
+    if route.break_start is None:
+        return 0 if away(walk)[0] >= rest.latest else len(route.stops)
+    over = (max(leg.opens + leg.journey, route.break_start) + rest.duration for leg in walk)
+    fits = (idx for idx, end in enumerate(over) if end <= walk[idx].closes)
+    return next(fits, len(route.stops))
 
 
 @dataclass(frozen=True)
@@ -90,28 +137,24 @@ def workload_spread(days: list[Itinerary]) -> tuple[int, int, int]:
 
 
 def _trip(day: Day, route: Route) -> Trip:
-    shift = day.nurse[route.nurse_id].shifts[route.shift]
-    rest = None
+    shift, walk = day.shift_of(route), legs(day, route)
+    rest, resting = None, [0] * len(walk)
     if shift.rest and route.break_start is not None:
         rest = (route.break_start, route.break_start + shift.rest.duration)
-
-    calls: list[Call] = []
-    here = shift.start_location
-    for stop in route.stops:
-        visit = day.visit[stop.visit_id]
-        travel = day.travel.between(here, visit.location_id) or 0
-        wait = 0
-        if calls:
-            wait = stop.start - calls[-1].end - travel
-            if rest and calls[-1].end <= rest[0] and rest[1] <= stop.start:
-                wait -= rest[1] - rest[0]
-        calls.append(Call(visit, stop.start, travel, wait))
-        here = visit.location_id
-
-    travel_home = day.travel.between(here, shift.end_location) or 0
-    leave, back = calls[0].start - calls[0].travel, calls[-1].end + travel_home
-    if rest and leave < rest[1] <= calls[0].start:
-        leave -= rest[1] - rest[0]
-    if rest and calls[-1].end <= rest[0] < back:
-        back += rest[1] - rest[0]
-    return Trip(shift, tuple(calls), leave, back, travel_home, rest)
+        resting[break_position(day, route)] = shift.rest.duration
+    waits = [
+        0,
+        *(
+            leg.closes - leg.opens - leg.journey - r
+            for leg, r in zip(walk[1:], resting[1:], strict=True)
+        ),
+    ]
+    calls = tuple(
+        Call(day.visit[stop.visit_id], stop.start, leg.journey, wait)
+        for stop, leg, wait in zip(route.stops, walk, waits, strict=False)
+    )
+    leave, back = away(walk)
+    if rest:
+        leave -= resting[0] * (leave < rest[1])
+        back += resting[-1] * (rest[0] < back)
+    return Trip(shift, calls, leave, back, walk[-1].journey, rest)

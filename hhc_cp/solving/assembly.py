@@ -2,23 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 
-from hhc_cp.domain import Day, Front, GridEntry, Point, Solution
+from hhc_cp.domain import Day, Front, GridEntry, Point, Rules, Solution
+from hhc_cp.schedule import pricing
+from hhc_cp.schedule.limits import weight_unit
 from hhc_cp.solving.evidence import Evidence
-from hhc_cp.solving.limits import weight_unit
+from hhc_cp.solving.grid import thinned
 
 MOST_BETWEEN = 24
 """Points kept besides those of the grid. More would only weigh down the report."""
 
 
 def assemble_front(
-    day: Day, known: Evidence, grid: Sequence[int], seconds: Mapping[int, float], only_grid: bool
+    day: Day,
+    rules: Rules,
+    known: Evidence,
+    grid: Sequence[int],
+    seconds: Mapping[int, float],
+    only_grid: bool,
 ) -> Front:
-    """`seconds` lacks the epsilons whose solves failed."""
+    """`seconds` lacks the epsilons whose solves failed. `day` has its impossible visits too."""
     points = tuple(
         Point(
             number,
             solution.plan,
-            solution.score,
+            pricing.score(day, rules, solution.plan),
             known.status(solution.score.downgrading),
             _lower_bound(known, solution),
         )
@@ -32,16 +39,15 @@ def assemble_front(
         else:
             entries.append(GridEntry(epsilon, "failed", None, 0.0))
     bound = known.downgrading_bound()
-    return Front(points, tuple(entries), bound + -bound % weight_unit(day))
+    return Front(points, tuple(entries), bound + -bound % weight_unit(day), known.findings)
 
 
 def kept_solutions(known: Evidence, grid: Sequence[int], only_grid: bool) -> list[Solution]:
     """The best within each epsilon, and unless told otherwise both ends and a spread between."""
     front = known.solutions
     kept = {best.score for epsilon in grid if (best := known.best(epsilon))}
-    if front and not only_grid:
-        last = len(front) - 1
-        kept |= {front[round(idx * last / MOST_BETWEEN)].score for idx in range(MOST_BETWEEN + 1)}
+    if not only_grid:
+        kept |= {solution.score for solution in thinned(front, MOST_BETWEEN + 1)}
     return [solution for solution in front if solution.score in kept]
 
 

@@ -5,10 +5,12 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-PROOF_ROUNDS = 100_000
+
+class OutOfBudgetError(Exception):
+    """Unwinds a piece of solving. What it had proven by then still holds."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Budget:
     """Seconds from now, or else rounds of search; counting rounds makes results repeatable."""
 
@@ -17,19 +19,25 @@ class Budget:
     enough: int | None = None
     """Rounds after which a search ends although time is left."""
     began: float = field(default_factory=time.monotonic)
-
-    @property
-    def deadline(self) -> float:
-        return math.inf if self.rounds is not None else self.began + self.seconds
+    spent: float = 0
+    """Work that is not search, in rounds. Its rates are nominal, never measured."""
 
     @property
     def left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        """In seconds; without end while counted rounds remain."""
+        if self.rounds is not None:
+            return math.inf if self.spent < self.rounds else 0
+        return max(0.0, self.began + self.seconds - time.monotonic())
+
+    def spend(self, rounds: float = 0) -> None:
+        self.spent += rounds
+        if not self.left:
+            raise OutOfBudgetError
 
     def share(self, fraction: float) -> "Budget":
         """A part of what is left, starting now."""
         if self.rounds is not None:
-            return Budget(self.seconds, math.ceil(self.rounds * fraction))
+            return Budget(self.seconds, math.ceil(max(0, self.rounds - self.spent) * fraction))
         return Budget(self.left * fraction, enough=self.enough)
 
     def rest(self, fraction: float) -> "Budget":
@@ -43,17 +51,18 @@ class Budget:
             return replace(self, rounds=min(self.rounds, rounds))
         return replace(self, enough=rounds)
 
-    def for_proof(self) -> "Budget":
+    def at_least(self, rounds: int) -> "Budget":
         """A small count of rounds should shorten the search, not forbid a quick proof."""
-        return self if self.rounds is None else replace(self, rounds=max(self.rounds, PROOF_ROUNDS))
+        return self if self.rounds is None else replace(self, rounds=max(self.rounds, rounds))
 
     def waves(self, items: Sequence[int], size: int) -> Iterator[tuple[Sequence[int], "Budget"]]:
         """Batches of `size` to run at once, each with an even part of what is left, if any is."""
         count = math.ceil(len(items) / size)
         for done in range(count):
             if self.left:
-                batch = items[done * size : (done + 1) * size]
-                yield batch, self.share(1 / (count - done * (self.rounds is None)))
+                # Time runs out as it is used. Rounds do not, so each batch takes the same part.
+                parts = count - done if self.rounds is None else count
+                yield items[done * size : (done + 1) * size], self.share(1 / parts)
 
     def split(self, rounds: int) -> Iterator["Budget"]:
         """Consecutive parts of about `rounds` each, the last taking what remains."""

@@ -2,18 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
+from itertools import chain
 from math import ceil
-from operator import or_
+from typing import NamedTuple
 
-from hhc_cp.domain import Plan, Route, Solution, Status
+from hhc_cp.domain import Finding, Plan, Route, Score, Solution, Status
+from hhc_cp.schedule.timetable import Order
+from hhc_cp.solving.faults import fault
 
-Duty = tuple[Route, ...]
-"""One nurse's whole day, valid by itself: the routes of the shifts in which she works."""
+Workday = tuple[Route, ...]
+"""The routes of all the shifts in which one nurse works, valid by themselves."""
 
-Column = tuple[str, int, tuple[int, ...]]
-"""A route of the relaxation, as nurse id, shift and indices into `Day.visits`; maybe not valid."""
+
+class Gain(NamedTuple):
+    """A new best plan within an epsilon, so many seconds into its solve."""
+
+    seconds: float
+    engine: str
+    unserved: int
+    cost: int
 
 
 @dataclass(frozen=True)
@@ -37,32 +45,30 @@ class Bound:
             return max(0, self.cost - ceil(self.slope * (epsilon - self.epsilon)))
         return self.cost if epsilon <= self.epsilon else 0
 
+    def admits(self, score: Score) -> bool:
+        if self.cost is None:
+            return score.missed != self.missed or score.downgrading > self.epsilon
+        return score.missed != self.missed or score.cost >= self.at(score.downgrading)
+
 
 @dataclass(frozen=True)
 class Evidence:
     solutions: tuple[Solution, ...] = ()
     bounds: tuple[Bound, ...] = ()
-    duties: tuple[Duty, ...] = ()
-    """Good routes met on the way, besides those of `solutions`."""
-    columns: tuple[Column, ...] = ()
+    workdays: tuple[Workday, ...] = ()
+    """Good ones met on the way, besides those of `solutions`."""
+    orders: tuple[Order, ...] = ()
+    """Good paths of the bounds, which may not be valid."""
     least_missed: tuple[int, ...] | None = None
     """No plan leaves out less than this."""
     least_downgrading: int = 0
     """No plan has less than this, whatever it serves."""
     impossible: bool = False
     """No plan obeys the rules."""
+    findings: tuple[Finding, ...] = ()
 
     def __or__(self, other: "Evidence") -> "Evidence":
-        proofs = [m for m in (self.least_missed, other.least_missed) if m is not None]
-        return Evidence(
-            non_dominated(self.solutions + other.solutions),
-            tuple(dict.fromkeys(self.bounds + other.bounds)),
-            tuple(dict.fromkeys(self.duties + other.duties)),
-            tuple(dict.fromkeys(self.columns + other.columns)),
-            max(proofs, default=None),
-            max(self.least_downgrading, other.least_downgrading),
-            self.impossible or other.impossible,
-        )
+        return union([self, other])
 
     @property
     def missed(self) -> tuple[int, ...] | None:
@@ -110,15 +116,50 @@ class Evidence:
         return "infeasible" if proven else "unknown"
 
 
-def duties_of(plan: Plan) -> tuple[Duty, ...]:
-    routes: dict[str, Duty] = defaultdict(tuple)
+def workdays_of(plan: Plan) -> tuple[Workday, ...]:
+    routes: dict[str, Workday] = defaultdict(tuple)
     for route in sorted(plan.routes, key=lambda route: route.shift):
         routes[route.nurse_id] += (route,)
     return tuple(routes.values())
 
 
 def union(parts: Iterable[Evidence]) -> Evidence:
-    return reduce(or_, parts, Evidence())
+    """All that the parts know, less any claim that one of their plans refutes."""
+    parts = list(parts)
+    joined = Evidence(
+        non_dominated(_distinct(part.solutions for part in parts)),
+        _distinct(part.bounds for part in parts),
+        _distinct(part.workdays for part in parts),
+        _distinct(part.orders for part in parts),
+        max((part.least_missed for part in parts if part.least_missed is not None), default=None),
+        max((part.least_downgrading for part in parts), default=0),
+        any(part.impossible for part in parts),
+        _distinct(part.findings for part in parts),
+    )
+    return _unrefuted(joined) if joined.solutions else joined
+
+
+def _distinct(groups: Iterable[tuple]) -> tuple:
+    """Hashing routes is slow, and needless while only one group has any."""
+    filled = [group for group in groups if group]
+    return filled[0] if len(filled) == 1 else tuple(dict.fromkeys(chain(*filled)))
+
+
+def _unrefuted(known: Evidence) -> Evidence:
+    """A false claim would end the search early, and be published as a proof."""
+    scores = [solution.score for solution in known.solutions]
+    floor = known.least_downgrading
+    sound = replace(
+        known,
+        bounds=tuple(bound for bound in known.bounds if all(map(bound.admits, scores))),
+        least_missed=known.least_missed if (known.least_missed or ()) <= scores[0].missed else None,
+        least_downgrading=floor if floor <= scores[-1].downgrading else 0,
+        impossible=False,
+    )
+    if sound == known:
+        return known
+    finding = fault("A lower bound was above a plan that exists, and is withheld.")
+    return replace(sound, findings=_distinct([known.findings, (finding,)]))
 
 
 def non_dominated(solutions: tuple[Solution, ...]) -> tuple[Solution, ...]:

@@ -1,6 +1,8 @@
 """The epsilons to solve."""
 
+from collections.abc import Sequence
 from math import gcd
+from typing import TypeVar
 
 from hhc_cp.domain import Day
 from hhc_cp.domain.units import hundredths, points
@@ -8,6 +10,7 @@ from hhc_cp.errors import UsageError
 from hhc_cp.settings.planning import MAX_GRID, SolveSettings
 
 MOST_SUMS = 20_000
+Item = TypeVar("Item")
 
 
 def listed_epsilons(solve: SolveSettings) -> tuple[int, ...]:
@@ -22,11 +25,14 @@ def lay_grid(day: Day, solve: SolveSettings, least: int, most: int) -> tuple[int
         return listed_epsilons(solve)
     if solve.epsilon_step:
         return _stepped(day, hundredths(solve.epsilon_step), least)
-    values = _attainable(day, least, most)
-    if len(values) > solve.grid_size:
-        last = solve.grid_size - 1
-        values = [values[round(idx * (len(values) - 1) / last)] for idx in range(last + 1)]
-    return tuple(reversed(values))
+    return tuple(reversed(thinned(_attainable(day, least, most), solve.grid_size)))
+
+
+def thinned(values: Sequence[Item], most: int) -> list[Item]:
+    """At most so many, evenly spread, with the first and the last."""
+    if len(values) <= most:
+        return list(values)
+    return [values[round(idx * (len(values) - 1) / (most - 1))] for idx in range(most)]
 
 
 def _stepped(day: Day, step: int, least: int) -> tuple[int, ...]:

@@ -11,6 +11,9 @@ from typing import Any, TypeVar, cast
 import numba
 from numba import types
 
+from hhc_cp.domain import units
+from hhc_cp.schedule import limits
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _EVERY: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
@@ -65,9 +68,12 @@ def _compile_cached(function: Function) -> Function:
 def _cache_folder(package: Path) -> Path | None:
     """A writable folder named after all the package's source, or None to do without.
 
-    Numba notices changes to a function's own file only, not to the kernels that it calls.
+    Numba notices changes to a function's own file only, not to the kernels and constants that it
+    uses, and would take code compiled without checks of indexes for code with them.
     """
-    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(package.glob("*.py"))))
+    sources = [*sorted(package.glob("*.py")), Path(limits.__file__), Path(units.__file__)]
+    checked = os.environ.get("NUMBA_BOUNDSCHECK", "").encode()
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sources) + checked)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or home)
     folder = root / "hhc-cp" / digest.hexdigest()[:16]

@@ -1,14 +1,14 @@
 """Making one front of all the solves: recombine their routes, and bound what is left."""
 
 from dataclasses import replace
-from itertools import pairwise, takewhile
+from itertools import chain, pairwise
 
 from hhc_cp.domain import Day, Plan, Rules
+from hhc_cp.settings.planning import SolveSettings
 from hhc_cp.solving.assembly import kept_solutions
 from hhc_cp.solving.bounds import bound_front
 from hhc_cp.solving.budget import Budget
-from hhc_cp.solving.evidence import Evidence, union
-from hhc_cp.solving.optional import optional
+from hhc_cp.solving.evidence import Evidence, union, workdays_of
 from hhc_cp.solving.parallel import in_parallel
 from hhc_cp.solving.pool import Pool, recombine
 from hhc_cp.solving.solver import Solver
@@ -16,16 +16,10 @@ from hhc_cp.solving.solver import Solver
 
 class Merger:
     def __init__(
-        self,
-        day: Day,
-        rules: Rules,
-        known: Evidence,
-        grid: tuple[int, ...],
-        only_grid: bool,
-        threads: int,
+        self, day: Day, rules: Rules, known: Evidence, grid: tuple[int, ...], solve: SolveSettings
     ) -> None:
         self.day, self.rules, self.grid = day, rules, grid
-        self._only_grid, self._threads = only_grid, threads
+        self._only_grid, self._threads = bool(solve.epsilons), solve.task_threads(1)
         self._solver = Solver(day, rules, known, seed=0)
         self._pool = Pool(day, rules)
 
@@ -45,7 +39,6 @@ class Merger:
             found = in_parallel(lambda e, part=part: solve(e, part), wave, self._threads)
             self._solver.known = union([self.known, *found])
 
-    @optional("Recombining")
     def recombine(self, budget: Budget) -> None:
         """Set partitioning at each open epsilon, then in the widest gaps between the points."""
         epsilons = [epsilon for epsilon in self.grid if not self.known.settles(epsilon)]
@@ -54,21 +47,23 @@ class Merger:
             widest = sorted(steps, key=lambda step: step[1] - step[0])[: len(self.grid)]
             middles = ((high + low) // 2 for high, low in widest)
             epsilons += [epsilon for epsilon in middles if not self.known.settles(epsilon)]
-        if epsilons and budget.left:
-            # On a very large day, even pooling every duty could take all the time.
-            adding = budget.share(0.3)
-            self._pool.add(takewhile(lambda _: adding.left, reversed(self.known.duties)))
-        for wave, part in budget.waves(list(dict.fromkeys(epsilons)), self._threads):
-            for solution in self.known.solutions:
-                self._pool.offers_of(solution.plan)
-            plans = in_parallel(lambda e, part=part: self._recombine(e, part), wave, self._threads)
-            self._solver.adopt(plans)
+        with self._solver.optional("Recombining"):
+            planned = (own for s in self.known.solutions for own in workdays_of(s.plan))
+            if epsilons:
+                self._pool.add(chain(planned, reversed(self.known.workdays)), budget.share(0.3))
+            for wave, part in budget.waves(list(dict.fromkeys(epsilons)), self._threads):
+                # The threads share the pool, so the plans that they start from join it first.
+                for solution in filter(None, map(self.known.best, wave)):
+                    self._pool.entries_of(solution.plan)
+                plans = in_parallel(
+                    lambda e, part=part: self._recombine(e, part), wave, self._threads
+                )
+                self._solver.adopt(plans, budget)
 
-    @optional("Bounding")
     def bound(self, budget: Budget) -> None:
-        self._solver.known |= bound_front(
-            self.day, self.rules, self._kept(), budget.deadline, self._threads, budget.rounds
-        )
+        with self._solver.optional("Bounding"):
+            found = bound_front(self.day, self.rules, self._kept(), budget, self._threads)
+            self._solver.known |= found
 
     def _recombine(self, epsilon: int, budget: Budget) -> Plan | None:
         best = self.known.best(epsilon)

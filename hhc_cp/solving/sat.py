@@ -19,7 +19,7 @@ def run_sat(
     if budget.rounds is None:
         parameters |= {"max_time_in_seconds": budget.left, "num_workers": threads}
     else:
-        work = budget.rounds / ROUNDS_PER_WORK_UNIT
+        work = max(0, budget.rounds - budget.spent) / ROUNDS_PER_WORK_UNIT
         parameters |= {"max_deterministic_time": work, "num_workers": 1}
     for name, value in parameters.items():
         setattr(solver.parameters, name, value)

@@ -1,16 +1,19 @@
 """One line of attack on a day: it runs the engines in turn, and gathers what they find."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from random import Random
+from time import monotonic
 
-from hhc_cp.domain import Day, Plan, Rules
+from hhc_cp.checker import check
+from hhc_cp.domain import Day, Finding, Plan, Rules
 from hhc_cp.solving import bounds, interval
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.counting import by_counting
-from hhc_cp.solving.evidence import Duty, Evidence
-from hhc_cp.solving.optional import optional
+from hhc_cp.solving.evidence import Evidence, Gain, Workday
+from hhc_cp.solving.faults import fault, optional
 from hhc_cp.solving.pool import Pool, recombine
 from hhc_cp.solving.search import Search
 
@@ -22,8 +25,10 @@ QUICK_ROUNDS = 1000
 """For each task, in the short search that comes before any attempt at a proof."""
 FULL_ROUNDS = 8000
 """For each task, in one annealing. With time for more, several short ones do better."""
+MODEL_ROUNDS, PROOF_ROUNDS = 100_000, 500_000
+"""The least that the whole model and the bounds get, when work is counted."""
 POOL_SHARE = 0.06
-DUTIES_PASSED_ON = 1000
+WORKDAYS_PASSED_ON = 1000
 
 
 class Solver:
@@ -32,43 +37,39 @@ class Solver:
     ) -> None:
         self.day, self.rules, self.known = day, rules, known
         self.tasks = sum(visit.nurses_needed for visit in day.visits)
-        self._random, self._hint = Random(seed), hint
+        self.trace: list[Gain] = []
+        self._random, self._hint, self._began = Random(seed), hint, monotonic()
 
     @cached_property
     def _search(self) -> Search:
-        return Search(self.day, self.rules, self._random.getrandbits(32))
+        seed = self._random.getrandbits(32)
+        return Search(self.day, self.rules, seed, lambda *best: self._note("search", *best))
 
     def serve_most(self, epsilon: int, quick: Budget, most: Budget) -> None:
         """Find a first plan. If that leaves visits out, go on until it is proven or time is up."""
 
-        def done() -> bool:
-            return self.known.serves_most or self.known.impossible
+        def unproven() -> bool:
+            return not (self.known.serves_most or self.known.impossible)
 
         self.known |= by_counting(self.day, self.rules)
         if not self.known.impossible:
             self._glance(epsilon, quick)
-        if self.tasks <= SMALL and not done():
-            answer = interval.serve_most(
-                self.day, self.rules, self._start(epsilon), most.share(0.7).for_proof(), 1
-            )
-            self._learn(answer.proof, [answer.plan])
+        if self.tasks <= SMALL and unproven():
+            self._model(interval.serve_most, most.share(0.7), self._start(epsilon))
         for share in (0.05, 0.25, 1):
-            if not done():
+            if unproven() and most.left:
                 self.anneal(epsilon, most.share(share))
 
     def least_downgrading(self, budget: Budget) -> None:
-        def done() -> bool:
-            return self.known.best(self.known.downgrading_bound()) is not None
+        def unproven() -> bool:
+            return self.known.best(self.known.downgrading_bound()) is None
 
         goal = self.known.downgrading_bound()
-        if self.tasks <= SMALL and not done():
+        if self.tasks <= SMALL and unproven():
             self._glance(goal, budget.share(0.3))
-        if self.tasks <= SMALL and not done():
-            answer = interval.least_downgrading(
-                self.day, self.rules, self._missed, self._start(0), budget.share(0.7).for_proof(), 1
-            )
-            self._learn(answer.proof, [answer.plan])
-        if self.tasks > SMALL or not done():
+        if self.tasks <= SMALL and unproven():
+            self._model(interval.least_downgrading, budget.share(0.7), self._missed, self._start(0))
+        if budget.left and (self.tasks > SMALL or unproven()):
             self.anneal(goal, budget.share(1).at_most(FULL_ROUNDS * self.tasks))
 
     def least_cost(self, epsilon: int, budget: Budget) -> None:
@@ -81,12 +82,36 @@ class Solver:
             stages += [(self._explore, 0.5), (self._model_whole, 1)]
         else:
             stages = [(self._explore, 0.98), (self._model_parts, 1)]
+        self._note_best("start", epsilon)
         for stage, share in stages:
-            if not self.known.settles(epsilon):
+            if budget.left and not self.known.settles(epsilon):
                 stage(epsilon, budget.share(share))
+                self._note_best("bounds" if stage == self._prove else "model", epsilon)
 
-    def adopt(self, plans: Iterable[Plan | None]) -> None:
-        self._learn(Evidence(), plans)
+    def anneal(self, epsilon: int, budget: Budget, heat: float = 1) -> tuple[Workday, ...]:
+        """Returns all the workdays met; only the last, and so the best, are passed on."""
+        found = self._search.run(self._start(epsilon) or self._hint, epsilon, budget, heat)
+        self.known |= replace(found, workdays=found.workdays[-WORKDAYS_PASSED_ON:])
+        self._note_best("search", epsilon)
+        return found.workdays
+
+    def adopt(self, plans: Iterable[Plan | None], budget: Budget) -> None:
+        """Learn another engine's plans. Settling would mend a broken one, and hide the fault."""
+        for plan in filter(None, plans):
+            solution = self._search.settle(plan, budget)
+            broken = {breach.rule for breach in check(self.day, self.rules, plan).breaches}
+            if solution is None or not plan.served() <= solution.plan.served():
+                broken.add("timing")
+            what = f"One engine's plan had to be mended by another ({', '.join(sorted(broken))})."
+            findings = (fault(what),) if broken else ()
+            self.known |= Evidence((solution,) if solution else (), findings=findings)
+
+    @contextmanager
+    def optional(self, step: str) -> Iterator[None]:
+        findings: list[Finding] = []
+        with optional(step, findings):
+            yield
+        self.known |= Evidence(findings=tuple(findings))
 
     def _glance(self, epsilon: int, budget: Budget) -> None:
         self.anneal(epsilon, budget.at_most(QUICK_ROUNDS * self.tasks))
@@ -95,41 +120,46 @@ class Solver:
         """Anneal several times, and after each recombine all the routes met so far."""
         pool = Pool(self.day, self.rules)
         for part in budget.split(FULL_ROUNDS * self.tasks):
-            pool.add(self.anneal(epsilon, part.share(1 - POOL_SHARE)))
+            workdays = self.anneal(epsilon, part.share(1 - POOL_SHARE))
             if best := self.known.best(epsilon):
-                with optional("Recombining"):
-                    self.adopt([recombine(pool, best, epsilon, part.rest(POOL_SHARE))])
-
-    def anneal(self, epsilon: int, budget: Budget, heat: float = 1) -> tuple[Duty, ...]:
-        """Returns all the routes met; only the last, and so the best, are passed on."""
-        found = self._search.run(self._start(epsilon) or self._hint, epsilon, budget, heat)
-        self.known |= replace(found, duties=found.duties[-DUTIES_PASSED_ON:])
-        return found.duties
+                with self.optional("Recombining"):
+                    pool.add(reversed(workdays), part.share(0.5))
+                    self.adopt([recombine(pool, best, epsilon, part.rest(POOL_SHARE))], part)
+                self._note_best("pool", epsilon)
 
     def _model_whole(self, epsilon: int, budget: Budget) -> None:
         best = self.known.best(epsilon)
-        hint = best.plan if best else None
-        answer = interval.least_cost(
-            self.day, self.rules, self._missed, epsilon, hint, budget.for_proof()
-        )
-        self._learn(answer.proof, [answer.plan])
+        self._model(interval.least_cost, budget, self._missed, epsilon, best and best.plan)
 
-    @optional("Polishing")
+    def _model(self, goal: Callable[..., interval.Answer], budget: Budget, *terms: object) -> None:
+        with self.optional("The CP-SAT model"):
+            answer = goal(self.day, self.rules, *terms, budget.at_least(MODEL_ROUNDS))
+            self.known |= answer.proof
+            self.adopt([answer.plan], budget)
+
     def _model_parts(self, epsilon: int, budget: Budget) -> None:
-        while best := self.known.best(epsilon):
-            part = Budget(min(budget.left, 1.0), budget.rounds)
-            plan = interval.polish(self.day, self.rules, best, epsilon, part, self._random)
-            self.adopt([plan])
-            if budget.rounds is not None or budget.left < 0.1:
-                return
+        with self.optional("Polishing"):
+            while budget.left > 0.1 and (best := self.known.best(epsilon)):
+                part = Budget(min(budget.left, 1.0), budget.rounds)
+                plan = interval.polish(self.day, self.rules, best, epsilon, part, self._random)
+                self.adopt([plan], budget)
+                if budget.rounds is not None:
+                    return
 
-    @optional("The proof")
     def _prove(self, epsilon: int, budget: Budget) -> None:
-        self._learn(*bounds.prove(self.day, self.rules, self.known, epsilon, budget.deadline))
+        with self.optional("The proof"):
+            effort = budget.share(1).at_least(PROOF_ROUNDS)
+            proof, plans = bounds.prove(self.day, self.rules, self.known, epsilon, effort)
+            self.known |= proof
+            self.adopt(plans, budget)
 
-    def _learn(self, proof: Evidence, plans: Iterable[Plan | None]) -> None:
-        solutions = (self._search.settle(plan) for plan in plans if plan is not None)
-        self.known |= proof | Evidence(tuple(filter(None, solutions)))
+    def _note_best(self, engine: str, epsilon: int) -> None:
+        if best := self.known.best(epsilon):
+            self._note(engine, sum(best.score.missed), best.score.cost)
+
+    def _note(self, engine: str, unserved: int, cost: int) -> None:
+        if not self.trace or (unserved, cost) < (self.trace[-1].unserved, self.trace[-1].cost):
+            self.trace.append(Gain(monotonic() - self._began, engine, unserved, cost))
 
     def _start(self, epsilon: int) -> Plan | None:
         """The best plan within epsilon, or else the one that comes closest."""

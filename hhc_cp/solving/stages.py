@@ -1,29 +1,39 @@
 """The three stages of a night's solving, and how they share its time."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from math import ceil
 from time import monotonic
 
-from hhc_cp.domain import Day, Front, Plan, Rules, Solution, Status
+from hhc_cp.domain import Day, Finding, Front, Plan, Rules, Solution, Status
+from hhc_cp.schedule import pricing
+from hhc_cp.schedule.obstacles import impossible_visits
 from hhc_cp.settings.planning import SolveSettings
 from hhc_cp.solving import bounds
 from hhc_cp.solving.assembly import assemble_front
 from hhc_cp.solving.budget import Budget
-from hhc_cp.solving.evidence import Evidence, union
-from hhc_cp.solving.grid import lay_grid, listed_epsilons
+from hhc_cp.solving.evidence import Evidence, Gain, union
+from hhc_cp.solving.grid import lay_grid, listed_epsilons, thinned
 from hhc_cp.solving.merging import Merger
 from hhc_cp.solving.parallel import in_parallel
+from hhc_cp.solving.search import Search
 from hhc_cp.solving.solver import Solver
 from hhc_cp.solving.warmup import warm_up
 
-FIRST_PLAN_SHARE = 0.02
+log = logging.getLogger(__name__)
+
+SCREENING_SHARE, FIRST_PLAN_SHARE = 0.1, 0.02
 SERVING_SHARE = 0.25
 """The most that goes on serving more visits, when the first plan leaves some out."""
 ENDS_SHARE = 0.2
 MERGE_SHARE = 0.08
 FULL_GRID = 6
 """A shorter grid has less to recombine and to bound, and gives that time to its solves."""
+SHORTEST_SOLVE, SETUPS_PER_SOLVE = 0.1, 5
+"""A solve is worth starting with so many seconds, and so many times its set-up."""
+ALWAYS_SOLVED = 12
 
 
 @dataclass(frozen=True)
@@ -31,8 +41,17 @@ class Ends:
     """The two ends of the trade-off, and the epsilons laid between them."""
 
     grid: tuple[int, ...]
+    """The epsilons to solve."""
     evidence: Evidence
     seconds: float
+    setup: float
+    """The seconds that any solve takes before it can search."""
+    impossible: frozenset[str]
+    """The visits that no plan can serve. The engines, and so the evidence, know nothing of them."""
+    passed_over: tuple[int, ...] = ()
+    """The epsilons that there is no time to solve."""
+    deadline: float | None = None
+    """On the monotonic clock, where all stages share one. Otherwise each has only its share."""
 
 
 @dataclass(frozen=True)
@@ -41,19 +60,23 @@ class Solved:
     status: Status
     seconds: float
     evidence: Evidence
+    trace: tuple[Gain, ...] = ()
 
 
 def find_ends(day: Day, rules: Rules, solve: SolveSettings) -> Ends:
     """Serve as much as possible, then find the least cost and the least downgrading."""
     warm_up()
     whole, unlimited = Budget(solve.seconds, solve.iterations), day.total_weight
-    first = Solver(day, rules, Evidence(), solve.seed)
+    impossible, setup = _screen(day, rules, whole.share(SCREENING_SHARE))
+    day = _without(day, impossible)
+    known = Evidence(impossible=bool(impossible) and not rules.allow_unserved)
+    first = Solver(day, rules, known, solve.seed)
     # With no plan there is nothing to trade off, so the search for one may take all the time.
     serving = SERVING_SHARE if rules.allow_unserved else 1
     first.serve_most(unlimited, whole.share(FIRST_PLAN_SHARE), whole.share(serving))
     known = first.known
     if known.missed is None:
-        return Ends((), known, monotonic() - whole.began)
+        return Ends((), known, monotonic() - whole.began, setup, impossible)
     if not solve.epsilons and unlimited:
         known = _find_both_ends(day, rules, solve, known, whole)
     # A listed epsilon may need the low end to start from. And if the cheap end came to serve more,
@@ -64,25 +87,40 @@ def find_ends(day: Day, rules: Rules, solve: SolveSettings) -> Ends:
         solver.least_downgrading(whole.share(ENDS_SHARE if listed else ENDS_SHARE / 2))
         known = solver.known
     most, least = (known.solutions[end].score.downgrading for end in (0, -1))
-    return Ends(lay_grid(day, solve, least, most), known, monotonic() - whole.began)
+    grid, deadline = lay_grid(day, solve, least, most), whole.began + solve.seconds
+    ends = Ends(grid, known, monotonic() - whole.began, setup, impossible, (), deadline)
+    return ends if solve.iterations else _within_time(day, solve, ends)
 
 
 def solve_epsilon(day: Day, rules: Rules, solve: SolveSettings, ends: Ends, epsilon: int) -> Solved:
     """Solve one epsilon in its share of the time, given that `solve.cores` run at once."""
     warm_up()
-    waves = ceil(len(ends.grid) / solve.cores)
-    seconds = (solve.seconds - ends.seconds) * (1 - sum(_merge_shares(day, solve, ends))) / waves
-    budget = Budget(seconds, solve.iterations)
+    seconds, waiting = _solving_seconds(day, solve, ends), len(ends.grid)
+    if ends.deadline is not None:
+        # What is really left goes to this solve and those after it.
+        seconds += ends.deadline - monotonic() - (solve.seconds - ends.seconds)
+        waiting -= ends.grid.index(epsilon) // solve.cores * solve.cores
+    budget = Budget(seconds / ceil(waiting / solve.cores), solve.iterations)
+    given, day = replace(ends.evidence, workdays=()), _without(day, ends.impossible)
+    if budget.left < ends.setup and not given.settles(epsilon):
+        what = "Some epsilons got no time of their own, and take the best plan found within them."
+        given |= Evidence(
+            findings=(Finding("front", None, None, "info", f"{what} Allow more seconds."),)
+        )
+        budget = Budget(0)
 
-    def attempt(number: int) -> Evidence:
-        given = replace(ends.evidence, duties=())
+    def attempt(number: int) -> Solver:
         solver = Solver(day, rules, given, hash((solve.seed, epsilon, number)))
         solver.least_cost(epsilon, budget)
-        return solver.known
+        return solver
 
     threads = solve.task_threads(len(ends.grid))
-    known = union(in_parallel(attempt, range(threads), threads))
-    return Solved(epsilon, known.status(epsilon), monotonic() - budget.began, known)
+    solvers = in_parallel(attempt, range(threads), threads)
+    known = union(solver.known for solver in solvers)
+    winner = next((s for s in solvers if s.known.best(epsilon) == known.best(epsilon)), solvers[0])
+    trace = (g._replace(unserved=g.unserved + len(ends.impossible)) for g in winner.trace)
+    status, taken = known.status(epsilon), monotonic() - budget.began
+    return Solved(epsilon, status, taken, known, tuple(trace))
 
 
 def merge(
@@ -92,13 +130,11 @@ def merge(
     warm_up()
     recombining, bounding = _merge_shares(day, solve, ends)
     budget = Budget(solve.seconds - ends.seconds, solve.iterations).share(recombining + bounding)
-    # Solves that ran a little over take it from the merge, so that the whole ends on time.
-    spent = sum(result.seconds for result in solved) / max(1, min(solve.cores, len(solved)))
-    budget = replace(budget, seconds=min(budget.seconds, solve.seconds - ends.seconds - spent))
+    if ends.deadline is not None:
+        budget.seconds = min(budget.seconds, ends.deadline - monotonic())
     solved = sorted(solved, key=lambda result: result.epsilon)
     known = union([ends.evidence, *(result.evidence for result in solved)])
-    only_grid = bool(solve.epsilons)
-    merger = Merger(day, rules, known, ends.grid, only_grid, solve.task_threads(1))
+    merger = Merger(_without(day, ends.impossible), rules, known, ends.grid, solve)
     if known.solutions:
         if known.missed != ends.evidence.missed:
             merger.regrow(budget.share(0.6))
@@ -107,8 +143,9 @@ def merge(
         if bounding:
             merger.bound(budget.share(bounding / (bounding + 0.4 * recombining)))
         merger.recombine(budget.share(0.8))
-    seconds = {result.epsilon: result.seconds for result in solved}
-    return assemble_front(day, merger.known, ends.grid, seconds, only_grid)
+    seconds = dict.fromkeys(ends.passed_over, 0.0) | {each.epsilon: each.seconds for each in solved}
+    grid = sorted(ends.grid + ends.passed_over, reverse=True)
+    return assemble_front(day, rules, merger.known, grid, seconds, bool(solve.epsilons))
 
 
 def solve_front(day: Day, rules: Rules, solve: SolveSettings) -> Front:
@@ -121,23 +158,61 @@ def solve_front(day: Day, rules: Rules, solve: SolveSettings) -> Front:
 
 
 def cheapest(
-    day: Day,
-    rules: Rules,
-    *,
-    seconds: float,
-    seed: int = 0,
-    iterations: int | None = None,
-    start: Plan | None = None,
-    epsilon: int | None = None,
-) -> Solution | None:
-    """One plan on one core. `start` is a hint, and may break rules."""
+    day: Day, rules: Rules, budget: Budget, *, seed: int = 0, start: Plan | None = None
+) -> tuple[Solution | None, tuple[Finding, ...]]:
+    """One plan on one core, and the engines' faults. `start` is a hint, and may break rules."""
     warm_up()
-    epsilon = day.total_weight if epsilon is None else epsilon
-    budget, solver = Budget(seconds, iterations), Solver(day, rules, Evidence(), seed, start)
-    solver.serve_most(epsilon, budget.share(0.1), budget.share(0.5))
+    budget = replace(budget, began=monotonic())
+    impossible, _ = _screen(day, rules, budget.share(SCREENING_SHARE))
+    known = Evidence(impossible=bool(impossible) and not rules.allow_unserved)
+    solver = Solver(_without(day, impossible), rules, known, seed, start)
+    solver.serve_most(day.total_weight, budget.share(0.1), budget.share(0.5))
     if solver.known.solutions:
-        solver.least_cost(epsilon, budget)
-    return solver.known.best(epsilon)
+        solver.least_cost(day.total_weight, budget)
+    best = solver.known.best(day.total_weight)
+    return best and Solution(best.plan, pricing.score(day, rules, best.plan)), solver.known.findings
+
+
+def _screen(day: Day, rules: Rules, budget: Budget) -> tuple[frozenset[str], float]:
+    """The visits that are proven impossible, and the set-up time. A rough plan clears most."""
+    lenient = replace(rules, allow_unserved=True, every_nurse_works=False, leave_skill_unused=False)
+    rough = Search(day, lenient).run(None, day.total_weight, Budget(0)).solutions[0].plan.served()
+    setup, budget = monotonic() - budget.began, replace(budget, began=monotonic())
+    doubtful = takewhile(lambda _: budget.left, (v for v in day.visits if v.id not in rough))
+    impossible = set(impossible_visits(day, rules, doubtful))
+    while followers := {v.id for v in day.visits if v.follows in impossible} - impossible:
+        impossible |= followers
+    return frozenset(impossible), setup
+
+
+def _without(day: Day, visit_ids: frozenset[str]) -> Day:
+    return replace(day, visits=tuple(visit for visit in day.visits if visit.id not in visit_ids))
+
+
+def _within_time(day: Day, solve: SolveSettings, ends: Ends) -> Ends:
+    """Say at once if the grid is too long for the time, and solve a spread of it."""
+    each, seconds = (
+        SHORTEST_SOLVE + SETUPS_PER_SOLVE * ends.setup,
+        _solving_seconds(day, solve, ends),
+    )
+    most = max(ALWAYS_SOLVED, int(seconds / each) * solve.cores)
+    if len(ends.grid) <= most:
+        return ends
+    grid = tuple(thinned(ends.grid, most))
+    needed = 2 * each * ceil(len(ends.grid) / solve.cores)
+    message = (
+        f"The grid of {len(ends.grid)} epsilons cannot be covered in {solve.seconds:g} s. "
+        f"{most} are solved, and the others take the best plan found within them. "
+        f"Allow about {needed:.0f} s, or ask for fewer epsilons."
+    )
+    log.warning(message)
+    said = Evidence(findings=(Finding("front", None, None, "warning", message),))
+    passed_over = tuple(epsilon for epsilon in ends.grid if epsilon not in grid)
+    return replace(ends, grid=grid, passed_over=passed_over, evidence=ends.evidence | said)
+
+
+def _solving_seconds(day: Day, solve: SolveSettings, ends: Ends) -> float:
+    return (solve.seconds - ends.seconds) * (1 - sum(_merge_shares(day, solve, ends)))
 
 
 def _find_both_ends(

@@ -1,6 +1,5 @@
 """Compiling the kernels, or loading them from the cache, before any clock starts."""
 
-import math
 from datetime import date
 from functools import cache
 
@@ -20,4 +19,4 @@ def warm_up() -> None:
     services = tuple(Service(key, 1) for key in "AB")
     day = Day(date.min, "UTC", services, (Nurse("N", frozenset("A")),), visits, travel)
     known = Search(day, Rules()).run(None, 0, Budget(0, rounds=1))
-    prove(day, Rules(), known, day.total_weight, math.inf)
+    prove(day, Rules(), known, day.total_weight, Budget(0, rounds=100_000))

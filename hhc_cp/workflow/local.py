@@ -1,19 +1,24 @@
 """All the steps in one process, as `hhc plan` runs them."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 from functools import partial
 from multiprocessing.pool import ThreadPool
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from pandas import DataFrame
+
 from hhc_cp.domain.front import new_run_id
-from hhc_cp.intake import default_date
+from hhc_cp.intake import default_date, read_day
 from hhc_cp.publishing import files
 from hhc_cp.publishing.files import Place
 from hhc_cp.settings import Settings
 from hhc_cp.workflow import steps
+from hhc_cp.workflow.solves import TRACE
+from hhc_cp.workflow.state import RunState
 
 log = logging.getLogger(__name__)
 
@@ -22,16 +27,19 @@ OnProgress = Callable[[str, int, int], None]
 
 
 def run_steps(
-    source: str | Place,
+    source: str | Place | Mapping[str, DataFrame],
     settings: Settings,
     service_date: date | None = None,
     *,
     force: bool = False,
     progress: OnProgress | None = None,
+    trace: Path | None = None,
 ) -> dict[str, Any]:
-    """Plan and publish a day. Returns the summary of `steps.publish`."""
+    """Plan and publish a day's files, or its tables. Returns the summary of `steps.publish`."""
     tell = progress or (lambda stage, done, total: None)
-    service_date = service_date or default_date(files.locate(source), settings)
+    if trace:
+        with files.explained("write to", trace):
+            trace.touch()
     # Solving is left to the pool's daemon threads, so that an interrupt is heard at once.
     with (
         TemporaryDirectory(prefix="hhc-", ignore_cleanup_errors=True) as work,
@@ -39,22 +47,31 @@ def run_steps(
     ):
         tell("Reading and checking the input", 0, 1)
         run_id = new_run_id("plan")
-        ref = steps.snapshot(settings, service_date, run_id, source, work=work, force=force)
-        steps.validate(ref)
+        if isinstance(source, Mapping):
+            service_date = service_date or default_date(Path(), settings)
+            day, findings = read_day(source, service_date, settings)
+            ref = steps.begin_with(settings, day, findings, run_id, work=work, force=force)
+        else:
+            service_date = service_date or default_date(files.locate(source), settings)
+            ref = steps.snapshot(settings, service_date, run_id, source, work=work, force=force)
+            steps.validate(ref)
         tell("Finding the two ends of the trade-off", 0, 1)
         grid = pool.apply(steps.find_ends, [ref])
+        shared = RunState(ref)
         tell("Solving each epsilon", 0, len(grid))
-        for done, _ in enumerate(pool.imap_unordered(partial(_solve, ref), grid), 1):
+        for done, _ in enumerate(pool.imap_unordered(partial(_solve, ref, shared), grid), 1):
             tell("Solving each epsilon", done, len(grid))
         tell("Merging and checking the plans", 0, 1)
-        pool.apply(steps.merge, [ref])
+        pool.apply(steps.merge, [ref], {"shared": shared})
+        if trace:
+            trace.write_bytes((shared.solves / TRACE).read_bytes())
         tell("Publishing", 0, 1)
         return steps.publish(ref)
 
 
-def _solve(ref: steps.Ref, epsilon: float) -> None:
+def _solve(ref: steps.Ref, shared: RunState, epsilon: float) -> None:
     try:
-        steps.solve(ref, epsilon)
+        steps.solve(ref, epsilon, shared=shared)
     except Exception:
         # The grid shows the hole, and the nurses still get a plan.
         log.exception("The solve for epsilon %g failed.", epsilon)

@@ -1,19 +1,24 @@
 """The steps that solve: find_ends, solve and merge."""
 
+import logging
 from dataclasses import replace
 from typing import Any
 
 from pydantic import TypeAdapter
 
 from hhc_cp import diagnosis, solving
-from hhc_cp.domain import Front, Run
-from hhc_cp.domain.units import hundredths, points
+from hhc_cp.domain import Front, Rules, Run
+from hhc_cp.domain.units import cost_minutes, hundredths, points
 from hhc_cp.errors import NoPlanError
 from hhc_cp.publishing import files, stored
 from hhc_cp.workflow.state import Ref, RunState
 from hhc_cp.workflow.tradeoff import choose
 from hhc_cp.workflow.vetting import vet
 from hhc_cp.workflow.workspace import Step
+
+log = logging.getLogger(__name__)
+
+TRACE = "trace.csv"
 
 
 def find_ends(ref: Ref) -> list[float]:
@@ -29,41 +34,59 @@ def find_ends(ref: Ref) -> list[float]:
     return [points(epsilon) for epsilon in ends.grid]
 
 
-def solve(ref: Ref, epsilon: float) -> dict[str, Any]:
-    """Solve one epsilon of the grid. `infeasible` is a result, not an error."""
-    state, ceiling = RunState(ref), hundredths(epsilon)
+def solve(ref: Ref, epsilon: float, *, shared: RunState | None = None) -> dict[str, Any]:
+    """Solve one epsilon of the grid. `infeasible` is a result, not an error.
+
+    Steps that run in one process pass one `shared` state, and then keep to one deadline.
+    """
+    state, ceiling = shared or RunState(ref), hundredths(epsilon)
     result = state.solves / f"solve-{ceiling}.json"
     for stale in (state.solves / "merged.zip", result):
         stale.unlink(missing_ok=True)
-    solved = solving.solve_epsilon(
-        state.day, state.rules, state.settings.solve, state.ends, ceiling
-    )
+    ends = state.ends if shared else replace(state.ends, deadline=None)
+    solved = solving.solve_epsilon(state.day, state.rules, state.settings.solve, ends, ceiling)
     files.write(result, TypeAdapter(solving.Solved).dump_json(solved))
+    if solved.trace:
+        log.info(
+            "The last gain came after %.1f s of %.1f.", solved.trace[-1].seconds, solved.seconds
+        )
     return {"epsilon": points(ceiling), "status": solved.status, "seconds": solved.seconds}
 
 
-def merge(ref: Ref) -> dict[str, Any]:
+def merge(ref: Ref, *, shared: RunState | None = None) -> dict[str, Any]:
     """Make a checked front of whichever solves left a result, and choose. Raises NoPlanError."""
-    state = RunState(ref)
+    state = shared or RunState(ref)
     day, rules, settings = state.day, state.rules, state.settings
     (state.solves / "merged.zip").unlink(missing_ok=True)
     results = [file for file in files.children(state.solves) if file.name.startswith("solve-")]
     solved = [TypeAdapter(solving.Solved).validate_json(file.read_bytes()) for file in results]
-    solved.sort(key=lambda result: -result.epsilon)
-    front = solving.merge(day, rules, settings.solve, state.ends, solved)
+    files.write(state.solves / TRACE, _trace(solved).encode())
+    log.info("Cost against time is in %s.", files.redact(str(state.solves / TRACE)))
+    ends = state.ends if shared else replace(state.ends, deadline=None)
+    front = solving.merge(day, rules, settings.solve, ends, solved)
     if not front.points:
-        raise _no_epsilon_met(front, state.ends)
+        raise _no_epsilon_met(front, ends, rules)
     front, withheld = vet(day, rules, front)
-    explained = (
-        replace(point, unserved=diagnosis.explain_unserved(day, rules, point.plan))
-        for point in front.points
-    )
+    reasons = diagnosis.Reasons(day, rules)
+    explained = (replace(point, unserved=reasons.of(point.plan)) for point in front.points)
     front = replace(front, points=tuple(explained))
     choice = choose(front, settings.choice)
     run = Run(ref["run_id"], day, rules, front, choice, state.findings + withheld)
     files.write(state.solves / "merged.zip", stored.dump_run(run))
     failed = sum(entry.status == "failed" for entry in front.grid)
     return {"points": len(front.points), "chosen": choice.point, "failed_epsilons": failed}
+
+
+def _trace(solved: list[solving.Solved]) -> str:
+    """A line for each gain, and one for the end of each solve."""
+    lines = ["epsilon,seconds,engine,unserved,cost"]
+    for each in sorted(solved, key=lambda each: -each.epsilon):
+        end = [last._replace(seconds=each.seconds, engine="end") for last in each.trace[-1:]]
+        lines += [
+            f"{points(each.epsilon):g},{seconds:.3f},{engine},{unserved},{cost_minutes(cost):.3f}"
+            for seconds, engine, unserved, cost in [*each.trace, *end]
+        ]
+    return "\n".join(lines) + "\n"
 
 
 def _no_plan(state: RunState, proven: bool) -> NoPlanError:
@@ -80,16 +103,18 @@ def _no_plan(state: RunState, proven: bool) -> NoPlanError:
     return NoPlanError("\n  ".join([message, *causes]))
 
 
-def _no_epsilon_met(front: Front, ends: solving.Ends) -> NoPlanError:
-    least = min(
-        solution.score.downgrading
-        for solution in ends.evidence.solutions
-        if solution.score.missed == ends.evidence.missed
+def _no_epsilon_met(front: Front, ends: solving.Ends, rules: Rules) -> NoPlanError:
+    least = ends.evidence.solutions[-1].score.downgrading
+    # Leaving one visit out for another can lower the downgrading, so such a plan may well exist.
+    short = ends.impossible or any(ends.evidence.solutions[-1].score.missed)
+    serving = " that serves as many visits at each priority" if short else ""
+    counted = (
+        " Only plans that serve every visit count." if rules.allow_unserved and not short else ""
     )
     listed = ", ".join(f"{points(entry.epsilon):g}" for entry in front.grid)
     proven = all(entry.status == "infeasible" for entry in front.grid)
     return NoPlanError(
-        f"No plan {'exists' if proven else 'was found'} within epsilon {listed}. The least "
-        f"downgrading {'is' if front.downgrading_bound >= least else 'found is'} "
-        f"{points(least):g}: ask for that or more, or leave the grid automatic."
+        f"No plan{serving} {'exists' if proven else 'was found'} within epsilon {listed}. "
+        f"The least downgrading {'is' if front.downgrading_bound >= least else 'found is'} "
+        f"{points(least):g}: ask for that or more, or leave the grid automatic.{counted}"
     )

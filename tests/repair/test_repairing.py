@@ -10,6 +10,7 @@ from hhc_cp.example import generate_with_plan
 from hhc_cp.repair import Disruption, repair
 from hhc_cp.repair.changes import slots
 from hhc_cp.solving import cheapest
+from hhc_cp.solving.budget import Budget
 from tests.builders import day, nurse, plan, route, shift, tiny_day, visit
 
 
@@ -196,7 +197,7 @@ def test_random_days_can_be_repaired_twice_under_every_rule():
     for seed in range(25):
         (today, rules), rng = tiny_day(seed, visits=6), random.Random(seed)
         rules = replace(rules, allow_unserved=True)
-        if found := cheapest(today, rules, seconds=1, iterations=100):
+        if found := cheapest(today, rules, Budget(1, 100))[0]:
             run = published(today, found.plan, rules)
             for now in sorted(rng.uniform(0, 150) for _ in range(2)):
                 ahead = sorted(run.day.visit.keys() - begun(run, now).keys())

@@ -33,7 +33,7 @@ def merit(score):
 
 def proven_optimum(day, rules):
     """By CP-SAT alone."""
-    first = interval.serve_most(day, rules, None, AMPLE, 1)
+    first = interval.serve_most(day, rules, None, AMPLE)
     if first.proof.impossible:
         return None
     answer = interval.least_cost(
@@ -120,7 +120,7 @@ def test_a_realistic_plan_is_valid_and_starts_as_early_as_it_can(seed):
     for solution in search.run(None, 0, Budget(0, rounds=3000)).solutions:
         verdict = check(day, rules, solution.plan)
         assert (verdict.breaches, verdict.score) == ((), solution.score)
-        assert search.settle(solution.plan).score <= solution.score
+        assert search.settle(solution.plan, AMPLE).score <= solution.score
 
 
 @seeds(10, 60)
@@ -133,12 +133,12 @@ def test_no_visit_is_left_out_that_could_be_inserted(seed):
     served = plan.served()
     v = build(day, rules, None)
     v.model.add(sum(v.served_vars.values()) == len(served) + 1)
-    for tour in v.tours:
-        order = orders.get((tour.nurse.id, tour.number), [])
-        for key in served & tour.visit_vars.keys():
-            v.model.add(tour.visit_vars[key] == (key in order))
+    for route in v.routes:
+        order = orders.get((route.nurse.id, route.number), [])
+        for key in served & route.visit_vars.keys():
+            v.model.add(route.visit_vars[key] == (key in order))
         kept = set(zip([None, *order], [*order, None], strict=True))
-        for arc, var in tour.arc_vars.items():
+        for arc, var in route.arc_vars.items():
             if arc not in kept and set(arc) <= {None, *served}:
                 v.model.add(var == 0)
     assert run_sat(v.model, AMPLE)[1].name == "INFEASIBLE"
@@ -158,7 +158,7 @@ def test_the_hint_is_complete_and_feasible(seed):
 
 def test_a_start_that_breaks_rules_is_mended():
     day = generate_day(30, seed=1)
-    start = cheapest(day, Rules(), seconds=1, iterations=200).plan
+    start = cheapest(day, Rules(), Budget(1, 200))[0].plan
     late = tuple(
         replace(nurse, shifts=(Shift(ticks(720), None, s.start_location, s.end_location),))
         for nurse in day.nurses[1:]
@@ -167,6 +167,6 @@ def test_a_start_that_breaks_rules_is_mended():
     gone = day.nurses[0].id
     visits = tuple(v for v in day.visits if gone not in v.pinned_nurses and not v.follows)
     changed = replace(day, nurses=late, visits=visits)
-    solution = Search(changed, Rules()).settle(start)
+    solution = Search(changed, Rules()).settle(start, AMPLE)
     assert solution.plan.routes
     assert not check(changed, Rules(), solution.plan).breaches

@@ -196,7 +196,7 @@ def test_a_preferred_nurse_comes_when_worth_the_detour(engine, price, who, cost)
 
 
 def most_by_cp_sat(today, rules):
-    return interval.serve_most(today, rules, None, Budget(0, rounds=200_000), 1).plan
+    return interval.serve_most(today, rules, None, Budget(0, rounds=200_000)).plan
 
 
 @pytest.mark.parametrize("engine", [by_search, most_by_cp_sat])

@@ -15,9 +15,8 @@ from hhc_cp.settings.planning import SolveSettings
 from hhc_cp.solving import find_ends, interval, merge, solve_epsilon, solve_front
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.counting import by_counting
-from hhc_cp.solving.evidence import duties_of
+from hhc_cp.solving.evidence import workdays_of
 from hhc_cp.solving.grid import lay_grid
-from hhc_cp.solving.optional import SkippedStepWarning
 from hhc_cp.solving.pool import Pool, recombine
 from hhc_cp.solving.search import Search
 from tests.builders import DATE, day, nurse, plan, route, visit
@@ -126,29 +125,6 @@ def test_counting_finds_the_skills_without_enough_demand():
     assert by_counting(TWO_NURSES, Rules()).least_downgrading == 200 + 400
 
 
-def test_counting_proves_which_visits_no_plan_can_serve():
-    roads = {(origin, "island"): None for origin in ("depot", "a", "b", "c")}
-    today = day(
-        [nurse("N")],
-        [visit("a"), visit("b", "B"), visit("c", nurses_needed=2), visit("island")],
-        roads,
-    )
-    assert by_counting(today, Rules()).least_missed == (3,)
-    assert not by_counting(today, Rules()).impossible
-    assert by_counting(today, Rules(allow_unserved=False)).impossible
-
-
-def test_a_fault_in_the_bounds_does_not_cost_the_plans(monkeypatch):
-    def broken(*_):
-        raise KeyError("a patient's name")
-
-    monkeypatch.setattr("hhc_cp.solving.merging.bound_front", broken)
-    with pytest.warns(SkippedStepWarning, match="Bounding was skipped") as caught:
-        front = solve_front(TWO_NURSES, Rules(), QUICK)
-    assert front.points[0].plan.served() == {"a", "c"}
-    assert "KeyError:" in str(caught[0].message)
-
-
 def test_an_overloaded_day_has_a_front_whose_points_all_serve_as_much():
     town = generate_day(70, nurses=6, seed=5)
     front = solve_front(town, Rules(), QUICK)
@@ -162,11 +138,13 @@ def test_the_pool_joins_the_good_halves_of_two_plans():
     today = day([nurse("N"), nurse("M")], [visit(key) for key in "abcd"], roads)
     search = Search(today, Rules())
     first, second = (
-        search.settle(plan(route("N", *((v, 0) for v in n)), route("M", *((v, 0) for v in m))))
+        search.settle(
+            plan(route("N", *((v, 0) for v in n)), route("M", *((v, 0) for v in m))), Budget(0, 1)
+        )
         for n, m in (("ab", "dc"), ("cd", "ba"))
     )
     pool = Pool(today, Rules())
-    pool.add(duties_of(second.plan))
+    pool.add(workdays_of(second.plan))
     joined = recombine(pool, first, today.total_weight, Budget(0, rounds=100_000))
     verdict = check(today, Rules(), joined)
     assert minutes(first.score.travel) == minutes(second.score.travel) == 51

@@ -1,4 +1,5 @@
 from datetime import datetime
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -24,6 +25,9 @@ def plan(
     force: Annotated[
         bool, typer.Option("--force", help="Discard a manager's choice or a repair of this day.")
     ] = False,
+    trace: Annotated[
+        Path | None, typer.Option(help="Write each solve's cost against time to this CSV file.")
+    ] = None,
 ) -> None:
     """Plan a day and publish it, without Airflow.
 
@@ -44,7 +48,9 @@ def plan(
     with stop_on_interrupt(errors), show_progress(errors) as progress:
         from hhc_cp.workflow.local import run_steps
 
-        summary = run_steps(day, settings, service_date, force=force, progress=progress)
+        summary = run_steps(
+            day, settings, service_date, force=force, progress=progress, trace=trace
+        )
     run = read_run(settings.paths.out, datetime.fromisoformat(summary["service_date"]).date())
     print_run(console, run, summary["folder"])
     raise typer.Exit(exit_status(run))

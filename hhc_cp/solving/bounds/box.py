@@ -24,7 +24,7 @@ class Box:
         self._least = 0.2 * self.reach
 
     def adapt(self, strained: Flags, exhausted: bool) -> None:
-        """After a step uphill: widen where it held, the more so if no tour was missing."""
+        """After a step uphill: widen where it held, the more so if no path was missing."""
         narrower = np.maximum(0.8 * self.reach, self._least)
         self.reach = np.where(strained, (2 if exhausted else 1.5) * self.reach, narrower)
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hhc_cp.solving.bounds.labels import CUT_WORDS
-from hhc_cp.solving.bounds.network import Flags, Floats, Ints, Network, Tour
+from hhc_cp.solving.bounds.network import Flags, Floats, Ints, Network, Path
 
 MOST_PRICED = 64 * CUT_WORDS
 PER_ROUND = 80
@@ -47,7 +47,7 @@ def as_bits(cuts: Sequence[Cut], size: int) -> tuple[Ints, Ints]:
     return members, memory
 
 
-def violated(network: Network, support: dict[Tour, float]) -> list[Cut]:
+def violated(network: Network, support: dict[Path, float]) -> list[Cut]:
     """The cuts that a fractional solution breaks most, spread over the visits."""
     uses: Counter[int] = Counter()
     cuts: list[Cut] = []
@@ -65,7 +65,7 @@ def _incidence(cuts: Sequence[Cut], rows: int, columns: int) -> tuple[Flags, Fla
     return members, memory
 
 
-def _violated_triples(network: Network, support: dict[Tour, float]) -> list[tuple[int, ...]]:
+def _violated_triples(network: Network, support: dict[Path, float]) -> list[tuple[int, ...]]:
     makes: Floats = np.zeros((len(support), network.size))
     for row, (_, stops) in zip(makes, support, strict=True):
         row[list(stops)] = 1
@@ -87,7 +87,7 @@ def _violated_triples(network: Network, support: dict[Tour, float]) -> list[tupl
 
 
 def _memory(
-    network: Network, triple: tuple[int, ...], support: dict[Tour, float]
+    network: Network, triple: tuple[int, ...], support: dict[Path, float]
 ) -> frozenset[int]:
     """The least memory with which the solution breaks the cut just as much."""
     if network.size <= FULL_MEMORY_UP_TO:

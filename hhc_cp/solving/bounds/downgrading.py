@@ -4,11 +4,11 @@ from bisect import bisect_left
 from contextlib import suppress
 
 from hhc_cp.solving.bounds.box import first_prices
-from hhc_cp.solving.bounds.budget import Budget, OutOfBudgetError
 from hhc_cp.solving.bounds.formulation import Formulation
-from hhc_cp.solving.bounds.network import Network, Tour
+from hhc_cp.solving.bounds.network import Network, Path
 from hhc_cp.solving.bounds.pricing import Pricer
 from hhc_cp.solving.bounds.relaxation import Relaxation
+from hhc_cp.solving.budget import Budget, OutOfBudgetError
 from hhc_cp.solving.evidence import Bound, Evidence
 
 CLEARLY_POSITIVE = 1000
@@ -17,7 +17,7 @@ CLEARLY_POSITIVE = 1000
 def downgrading_bound(
     network: Network,
     missed: tuple[int, ...],
-    tours: list[Tour],
+    paths: list[Path],
     lowest: int,
     highest: int,
     budget: Budget,
@@ -25,7 +25,7 @@ def downgrading_bound(
     """Rule out the epsilons from `lowest` towards `highest`, as far as the LP allows."""
     formulation = Formulation(network.free_of_cost(), missed, branching=False)
     pricer = Pricer(formulation, budget)
-    relaxation = Relaxation(formulation, lowest, first_prices(formulation, None), tours)
+    relaxation = Relaxation(formulation, lowest, first_prices(formulation, None), paths)
     with suppress(OutOfBudgetError):
         while relaxation.converge(pricer, CLEARLY_POSITIVE, 0) and relaxation.least_cost():
             if (epsilon := _first_open(relaxation, highest)) > highest:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hhc_cp.domain import NO_ROAD, Day
-from hhc_cp.domain.units import HUNDRED
+from hhc_cp.schedule.pricing import travel_cost
 from hhc_cp.solving.evidence import Bound
 
 FAR = np.iinfo(np.int32).max
@@ -22,4 +22,4 @@ def floor_bound(day: Day, missed: tuple[int, ...]) -> Bound:
     nearest = journeys.min(axis=0, initial=FAR).astype(np.int64)
     charges = np.sort(np.where(nearest == FAR, 0, nearest))
     visited = max(0, len(sites) - sum(missed))
-    return Bound(missed, 0, HUNDRED * int(charges[:visited].sum()), 0.0)
+    return Bound(missed, 0, travel_cost(int(charges[:visited].sum())), 0.0)

@@ -5,24 +5,16 @@ visits and skills' tallies, and last the cuts.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from math import gcd, inf
+from math import inf
 
 import numpy as np
 
 from hhc_cp.domain import Day, Rules
+from hhc_cp.schedule.limits import weight_unit
 from hhc_cp.solving.bounds import cuts
-from hhc_cp.solving.bounds.network import MAX_SKILLS, Crew, Floats, Ints, Network, Tour, padded
+from hhc_cp.solving.bounds.network import MAX_SKILLS, Crew, Floats, Ints, Network, Path, padded
 from hhc_cp.solving.evidence import Evidence
-
-
-@dataclass(frozen=True)
-class Tally:
-    """A variable that costs nothing: whether a visit is left out, or how many use a skill."""
-
-    entries: dict[int, int]
-    least: int = 0
-    most: int = 1
+from hhc_cp.solving.partition import Column
 
 
 class Formulation:
@@ -32,15 +24,15 @@ class Formulation:
         """With `branching`, every skill of every crew has a tally to branch on."""
         self.network, self.missed = network, missed
         day = network.day
-        self.step = gcd(*(service.weight for service in day.services)) or 1
-        self.tallies: list[Tally] = []
+        self.step = weight_unit(day)
+        self.tallies: list[Column] = []
+        """Columns that cost nothing: whether a visit is left out, or how many use a skill."""
         self._limits: list[tuple[float, float]] = [(need, need) for need in network.demand]
         for crew in network.crews:
             must_work = network.rules.every_nurse_works and len(crew.nurses[0].shifts) == 1
             self._add_row(len(crew.nurses) if must_work else -inf, len(crew.nurses))
         untracked = sum(self._untracked(crew) for crew in network.crews if crew.shift == 0)
         self.weight_held = (day.total_weight - untracked) // self.step
-        self.tracks_all_skills = not untracked
         self.epsilon_row = self._add_row(self.weight_held, inf)
         self._add_unserved()
         self._skill_rows: dict[tuple[str, str], int] = {}
@@ -62,13 +54,13 @@ class Formulation:
         lower, upper = np.array(self._limits + [(-inf, 1)] * cut_count, np.float64).T
         return lower, upper
 
-    def entries(self, tours: list[Tour], active: Sequence[cuts.Cut]) -> Ints:
-        """A line for each tour, with its coefficient in each row."""
-        network, stops = self.network, padded(tours)
-        entries = np.zeros((len(tours), self.size), np.int64)
+    def entries(self, paths: list[Path], active: Sequence[cuts.Cut]) -> Ints:
+        """A line for each path, with its coefficient in each row."""
+        network, stops = self.network, padded(paths)
+        entries = np.zeros((len(paths), self.size), np.int64)
         line, place = np.nonzero(stops >= 0)
         np.add.at(entries, (line, stops[line, place]), 1)
-        crew_of = np.array([crew for crew, _ in tours], np.int64)
+        crew_of = np.array([crew for crew, _ in paths], np.int64)
         for crew in np.unique(crew_of):
             lines = np.flatnonzero(crew_of == crew)
             entries[lines, self.crew_row(crew)] = 1
@@ -94,7 +86,7 @@ class Formulation:
             if count:
                 row = self._add_row(count, count)
                 self.tallies += [
-                    Tally({idx: visit.nurses_needed, row: 1})
+                    Column(0, {idx: visit.nurses_needed, row: 1})
                     for idx, visit in enumerate(day.visits)
                     if visit.rank == rank
                 ]
@@ -107,7 +99,7 @@ class Formulation:
         # A skill used in two shifts counts once, through a tally that either shift can raise.
         if (nurse.id, skill) not in self._skill_rows:
             row = self._skill_rows[nurse.id, skill] = self._add_row(0, inf)
-            self.tallies.append(Tally({row: -1, self.epsilon_row: weight}, 0, len(crew.nurses)))
+            self.tallies.append(Column(0, {row: -1, self.epsilon_row: weight}, 0, len(crew.nurses)))
         return self._skill_rows[nurse.id, skill], 1
 
 

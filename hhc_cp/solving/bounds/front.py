@@ -4,43 +4,34 @@ from dataclasses import dataclass, replace
 
 from hhc_cp.domain import Day, Rules, Score
 from hhc_cp.solving.bounds import proving
-from hhc_cp.solving.bounds.budget import Budget
 from hhc_cp.solving.bounds.downgrading import downgrading_bound
 from hhc_cp.solving.bounds.floor import floor_bound
 from hhc_cp.solving.bounds.formulation import Formulation, missed_by
 from hhc_cp.solving.bounds.network import Network
-from hhc_cp.solving.bounds.schedules import known_tours
+from hhc_cp.solving.bounds.schedules import known_paths
 from hhc_cp.solving.bounds.stretch import Stretch
-from hhc_cp.solving.evidence import Evidence, duties_of, non_dominated, union
+from hhc_cp.solving.budget import Budget
+from hhc_cp.solving.evidence import Evidence, non_dominated, union, workdays_of
 from hhc_cp.solving.parallel import in_parallel
 
 MOST_VISITS = 1000
 """Larger days get only the floor."""
-MOST_DUTIES = 2000
+LEAST_SECONDS_PER_VISIT = 0.001
+"""So do days with less time than this, which would all go on setting up."""
+MOST_WORKDAYS = 2000
 DOWNGRADING_SHARE = 0.1
 SHARE_BEFORE_PROOFS = 0.4
-WINDING_UP = 0.2
-"""Seconds kept back for turning tours into duties."""
+WINDING_UP = 0.04
+"""The share kept back for turning paths into workdays."""
 
 
-def bound_front(
-    day: Day,
-    rules: Rules,
-    known: Evidence,
-    deadline: float,
-    threads: int,
-    rounds: int | None = None,
-) -> Evidence:
-    """New bounds for the points of `known`, and good routes met on the way.
-
-    `rounds` takes the deadline's place, as the work of so many rounds of the search.
-    """
-    budget = Budget(deadline - WINDING_UP) if rounds is None else Budget.of_rounds(rounds)
+def bound_front(day: Day, rules: Rules, known: Evidence, budget: Budget, threads: int) -> Evidence:
+    """New bounds for the points of `known`, and good routes met on the way."""
     missed = missed_by(day, rules, known)
     if missed is None or not known.solutions:
         return Evidence()
     floor = Evidence(bounds=(floor_bound(day, missed),))
-    if len(day.visits) > MOST_VISITS or budget.seconds_left() <= 0:
+    if len(day.visits) > MOST_VISITS or budget.left < LEAST_SECONDS_PER_VISIT * len(day.visits):
         return floor
     scores = [solution.score for solution in non_dominated(known.solutions)]
     points = _unproven(known, scores)
@@ -56,7 +47,7 @@ def bound_front(
         )
         for k in range(count)
     ]
-    found = in_parallel(lambda worker: worker.run(MOST_DUTIES // count), workers, count)
+    found = in_parallel(lambda worker: worker.run(MOST_WORKDAYS // count), workers, count)
     return union([floor, *found])
 
 
@@ -71,23 +62,25 @@ class Worker:
     """Of the known plans, if it falls to this worker to rule out less; else 0."""
     budget: Budget
 
-    def run(self, most_duties: int) -> Evidence:
+    def run(self, most_workdays: int) -> Evidence:
         found = self._bound_downgrading()
         if not self.points:
             return found
         # Without a deadline, a proof would only repeat the one that each epsilon has had already.
-        provable = self.budget.timed and self.formulation.network.size <= proving.MOST_VISITS
-        share = self.budget.share(SHARE_BEFORE_PROOFS if provable else 1)
+        provable = (
+            self.budget.rounds is None and self.formulation.network.size <= proving.MOST_PROVABLE
+        )
+        share = self.budget.share(SHARE_BEFORE_PROOFS if provable else 1 - WINDING_UP)
         stretch = Stretch(self.formulation, self.known, self.points, share)
         stretch.raise_bounds()
-        found |= stretch.evidence(most_duties)
+        found |= stretch.evidence(most_workdays, self.budget)
         if provable:
             found |= self._prove(self.known | found)
             stretch.pricer.budget = self.budget
             stretch.points = _unproven(self.known | found, self.points)
             if stretch.points:
                 stretch.raise_bounds()
-                found |= stretch.evidence(0)
+                found |= stretch.evidence(0, self.budget)
         return found
 
     def _bound_downgrading(self) -> Evidence:
@@ -95,9 +88,9 @@ class Worker:
         lowest, highest = self.known.downgrading_bound(), self.least_downgrading - 1
         if lowest > highest:
             return Evidence()
-        tours = known_tours(network, Evidence(non_dominated(self.known.solutions)[::-1]))
+        paths = known_paths(network, Evidence(non_dominated(self.known.solutions)[::-1]))
         share = self.budget.share(DOWNGRADING_SHARE if self.points else 1)
-        return downgrading_bound(network, formulation.missed, tours, lowest, highest, share)
+        return downgrading_bound(network, formulation.missed, paths, lowest, highest, share)
 
     def _prove(self, known: Evidence) -> Evidence:
         """Try each point in turn, the narrowest gap first, so that it leaves time to the rest."""
@@ -105,12 +98,11 @@ class Worker:
         points = _unproven(known, self.points)
         points.sort(key=lambda point: point.cost - known.lower_bound(point.downgrading))
         for done, point in enumerate(points):
-            deadline = self.budget.share(1 / (len(points) - done)).deadline
-            proof, plans = proving.prove(
-                network.day, network.rules, known, point.downgrading, deadline
-            )
-            duties = tuple(duty for plan in plans for duty in duties_of(plan))
-            found |= Evidence(bounds=proof.bounds, duties=duties)
+            if not (part := self.budget.share(1 / (len(points) - done))).left:
+                break
+            proof, plans = proving.prove(network.day, network.rules, known, point.downgrading, part)
+            workdays = tuple(workday for plan in plans for workday in workdays_of(plan))
+            found |= Evidence(bounds=proof.bounds, workdays=workdays)
         return found
 
 

@@ -1,7 +1,7 @@
-"""Lists every tour that a plan of a given cost could use.
+"""Lists every path that a plan of a given cost could use.
 
-A plan costs at least the certificate's value plus the reduced cost of any one of its tours, so only
-tours whose reduced cost fits in the gap matter; of those with the same visits, the cheapest.
+A plan costs at least the certificate's value plus the reduced cost of any one of its paths, so only
+paths whose reduced cost fits in the gap matter; of those with the same visits, the cheapest.
 """
 
 from typing import NamedTuple
@@ -25,12 +25,12 @@ from hhc_cp.solving.bounds.labels import (
     serve,
     travel,
 )
-from hhc_cp.solving.bounds.network import Floats, Ints, Tour
-from hhc_cp.solving.bounds.pricing import POOL, TOLERANCE, Effort, Pricer, path
+from hhc_cp.solving.bounds.network import Floats, Ints, Path
+from hhc_cp.solving.bounds.pricing import POOL, STEPS_PER_ROUND, TOLERANCE, Effort, Pricer, stops_of
 from hhc_cp.solving.bounds.relaxation import Certificate
 from hhc_cp.solving.jit import inner_kernel, kernel
 
-LABELS_PER_TOUR = 20
+LABELS_PER_PATH = 20
 
 
 class Sets(NamedTuple):
@@ -47,17 +47,17 @@ class Sets(NamedTuple):
     chain: Ints
 
 
-def tours_within(
+def paths_within(
     pricer: Pricer, certificate: Certificate, cost: int, most: int
-) -> list[Tour] | None:
-    """The tours of plans that cost up to `cost`; None if there are more than `most`."""
+) -> list[Path] | None:
+    """The paths of plans that cost up to `cost`; None if there are more than `most`."""
     prices, formulation = certificate.prices, pricer.formulation
     gap = cost / COST_MINUTE - certificate.value + certificate.margin + TOLERANCE
     onward, back = pricer.graphs(prices)
-    sets = _sets(pricer.network.key, min(POOL, LABELS_PER_TOUR * most))
+    sets = _sets(pricer.network.key, min(POOL, LABELS_PER_PATH * most))
     scope = Scope(pricer.opens, pricer.closes, NONE, False)
     ahead, behind = pricer.ahead, pricer.behind
-    tours: list[Tour] = []
+    paths: list[Path] = []
     for crew in range(len(pricer.network.crews)):
         terms, mirrored = pricer.terms(crew, prices)
         limit = gap + prices.duals[formulation.crew_row(crew)]
@@ -66,14 +66,14 @@ def tours_within(
         while not behind.state[OVERFLOWED] and not ahead.state[OVERFLOWED]:
             if not (steps := _list_paths(onward, terms, scope, ahead, behind, sets, limit)):
                 break
-            pricer.budget.spend(steps)
+            pricer.budget.spend(steps / STEPS_PER_ROUND)
         if behind.state[OVERFLOWED] or ahead.state[OVERFLOWED]:
             return None
         finished = _cheapest_of_each_set(terms, ahead, sets, limit)
-        if len(tours) + len(finished) > most:
+        if len(paths) + len(finished) > most:
             return None
-        tours += [(crew, path(ahead, idx)[::-1]) for idx in finished]
-    return tours
+        paths += [(crew, stops_of(ahead, idx)[::-1]) for idx in finished]
+    return paths
 
 
 def _sets(key: Ints, capacity: int) -> Sets:

@@ -1,21 +1,23 @@
-"""The restricted master problem: a linear programme over the tours met so far, in minutes."""
+"""The restricted master problem: a linear programme over the paths met so far, in minutes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
 from hhc_cp.domain.units import COST_MINUTE
-from hhc_cp.solving.bounds.budget import Budget
 from hhc_cp.solving.bounds.cuts import MOST_PRICED, Cut
-from hhc_cp.solving.bounds.formulation import Formulation, Tally
-from hhc_cp.solving.bounds.network import Flags, Floats, Tour
+from hhc_cp.solving.bounds.formulation import Formulation
+from hhc_cp.solving.bounds.network import Flags, Floats, Path
+from hhc_cp.solving.budget import Budget
+from hhc_cp.solving.partition import Column
 
 PARAMETERS = "use_preprocessing: false use_scaling: false"
 """Either would lose the warm start."""
 ZERO = 1e-7
-STEPS_PER_PIVOT_AND_ROW = 80
+ROUNDS_PER_PIVOT_AND_ROW = 0.08
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,8 @@ class Optimum:
     value: float
     duals: Floats
     """Of the right sign, and with no more cuts priced than a label can hold."""
-    support: dict[Tour, float]
-    reduced_costs: dict[Tour, float]
+    support: dict[Path, float]
+    reduced_costs: dict[Path, float]
     tallies: Floats
     strained: Flags
     """The rows whose duals are held back by the box."""
@@ -34,10 +36,10 @@ class Master:
     """Each row but the cuts may be broken at a price, which keeps its dual within a box."""
 
     def __init__(
-        self, formulation: Formulation, epsilon: int, tallies: Sequence[Tally], cuts: Sequence[Cut]
+        self, formulation: Formulation, epsilon: int, tallies: Sequence[Column], cuts: Sequence[Cut]
     ) -> None:
         self.formulation, self.cuts = formulation, cuts
-        self.tours: dict[Tour, None] = {}
+        self.paths: dict[Path, None] = {}
         self.lower, self.upper = formulation.limits(len(cuts))
         self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
         solver.SetSolverSpecificParametersAsString(PARAMETERS)
@@ -49,19 +51,19 @@ class Master:
         self._first_tally = solver.NumVariables()
         for tally in tallies:
             self._add_variable(tally.entries, tally.most).SetLb(tally.least)
-        self._first_tour = solver.NumVariables()
+        self._first_path = solver.NumVariables()
 
-    def add(self, tours: Iterable[Tour]) -> int:
+    def add(self, paths: Iterable[Path]) -> int:
         """Returns how many were new."""
-        new = [tour for tour in dict.fromkeys(tours) if tour not in self.tours]
-        for tour, line in zip(new, self.formulation.entries(new, self.cuts), strict=True):
+        new = [path for path in dict.fromkeys(paths) if path not in self.paths]
+        for path, line in zip(new, self.formulation.entries(new, self.cuts), strict=True):
             rows = np.flatnonzero(line)
             variable = self._add_variable(
                 dict(zip(rows.tolist(), line[rows].tolist(), strict=True))
             )
-            cost = self.formulation.network.cost_of(tour)
+            cost = self.formulation.network.cost_of(path)
             self._objective.SetCoefficient(variable, cost / COST_MINUTE)
-            self.tours[tour] = None
+            self.paths[path] = None
         return len(new)
 
     def confine(self, centre: Floats, reach: Floats) -> None:
@@ -73,22 +75,22 @@ class Master:
     def solve(self, budget: Budget) -> Optimum | None:
         """None if the solver fails, as it may on numbers of very different sizes."""
         budget.spend()
-        if budget.timed:
-            self._solver.SetTimeLimit(int(1000 * min(budget.seconds_left(), 3600)) + 2)
+        if budget.rounds is None:
+            self._solver.SetTimeLimit(int(1000 * min(budget.left, 3600)) + 2)
         status = self._solver.Solve()
-        budget.spend(STEPS_PER_PIVOT_AND_ROW * (self._solver.iterations() + 50) * len(self._rows))
+        budget.spend(ROUNDS_PER_PIVOT_AND_ROW * (self._solver.iterations() + 50) * len(self._rows))
         if status != pywraplp.Solver.OPTIMAL:
             return None
         response = linear_solver_pb2.MPSolutionResponse()
         self._solver.FillSolutionResponseProto(response)
         values, size = np.array(response.variable_value), self.formulation.size
-        shares = zip(self.tours, values[self._first_tour :].tolist(), strict=True)
+        shares = zip(self.paths, values[self._first_path :].tolist(), strict=True)
         return Optimum(
             response.objective_value,
             self._usable(np.array(response.dual_value)),
-            {tour: share for tour, share in shares if share > ZERO},
-            dict(zip(self.tours, response.reduced_cost[self._first_tour :], strict=True)),
-            values[self._first_tally : self._first_tour],
+            {path: share for path, share in shares if share > ZERO},
+            dict(zip(self.paths, response.reduced_cost[self._first_path :], strict=True)),
+            values[self._first_tally : self._first_path],
             values[:size] + values[size : 2 * size] > ZERO,
         )
 
@@ -99,7 +101,7 @@ class Master:
         of_cuts[np.argsort(of_cuts, kind="stable")[MOST_PRICED:]] = 0
         return duals
 
-    def _add_variable(self, entries: dict[int, int], most: float = np.inf) -> pywraplp.Variable:
+    def _add_variable(self, entries: Mapping[Any, int], most: float = np.inf) -> pywraplp.Variable:
         variable = self._solver.NumVar(0, most, "")
         for row, amount in entries.items():
             self._rows[row].SetCoefficient(variable, amount)

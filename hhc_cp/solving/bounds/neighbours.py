@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from hhc_cp.solving.bounds.network import Ints, Network, Tour
+from hhc_cp.solving.bounds.network import Ints, Network, Path
 
 INITIAL = 8
 MOST = 31
@@ -34,18 +34,18 @@ class Neighbours:
                 near._remember(visit, network.key[other])
         return near
 
-    def forbidding(self, tours: list[Tour]) -> Self | None:
-        """Larger sets that rule out these tours' cycles; None if nothing can be added."""
+    def forbidding(self, paths: list[Path]) -> Self | None:
+        """Larger sets that rule out these paths' cycles; None if nothing can be added."""
         wider = type(self)(self.key, self.keys.copy(), self.position.copy())
-        for _, stops in tours:
+        for _, stops in paths:
             for key, between in self._cycles(stops):
                 if all(wider.keys[v, -1] < 0 or wider.position[v, key] >= 0 for v in between):
                     for visit in between:
                         wider._remember(visit, key)
         return None if np.array_equal(wider.keys, self.keys) else wider
 
-    def allows(self, tour: Tour) -> bool:
-        cycles = self._cycles(tour[1])
+    def allows(self, path: Path) -> bool:
+        cycles = self._cycles(path[1])
         return all(any(self.position[v, key] < 0 for v in between) for key, between in cycles)
 
     def _cycles(self, stops: tuple[int, ...]) -> list[tuple[int, tuple[int, ...]]]:

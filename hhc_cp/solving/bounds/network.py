@@ -1,25 +1,24 @@
 """A day as a graph in which every valid route is a path that costs no more than the route does."""
 
-from collections import defaultdict
 from copy import copy
 from dataclasses import dataclass, replace
 from math import gcd
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from hhc_cp.domain import NO_ROAD, Day, Nurse, Rules, Shift, Visit
-from hhc_cp.domain.units import HUNDRED, MINUTE
+from hhc_cp.domain import NO_ROAD, Day, Nurse, Rules, Shift
+from hhc_cp.schedule import limits, pricing
+from hhc_cp.schedule.limits import BARRED, NEVER, STRANGER
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-Tour = tuple[int, tuple[int, ...]]
-"""A path, as an index into `Network.crews` and indices into `Day.visits`."""
+Path = tuple[int, tuple[int, ...]]
+"""A route of the relaxation, as an index into `Network.crews` and indices into `Day.visits`."""
 
-NEVER = 2**60
 MAX_SKILLS = 63
 MAX_LAPS = 50
 """Stops are counted if a window is wide enough for this many of the shortest arc."""
@@ -53,7 +52,7 @@ class Network:
 
     def __init__(self, day: Day, rules: Rules) -> None:
         self.day, self.rules, self.size = day, rules, len(day.visits)
-        self.grain = MINUTE if rules.whole_minutes else 1
+        self.grain = limits.start_unit(rules)
         self._place = _ints([day.travel.index[visit.location_id] for visit in day.visits])
         self._duration = _ints([visit.duration for visit in day.visits])
         self._due = _ints([visit.latest for visit in day.visits])
@@ -68,10 +67,11 @@ class Network:
         arrival = self.earliest[:, None] + self.lag
         self.arcs = (journey != NO_ROAD) & (arrival <= self.latest)
         self.arcs &= self.key[:, None] != self.key
-        self.cost = np.where(self.arcs, HUNDRED * journey + self._lateness(arrival), 0)
+        self.cost = np.where(self.arcs, pricing.travel_cost(journey) + self._lateness(arrival), 0)
         widest = (self.latest - self.earliest).max(initial=0)
         self._loops = widest >= MAX_LAPS * int(self.lag[self.arcs].min(initial=NEVER))
 
+        self._standing = dict(zip(day.nurse, limits.standings(day).T, strict=True))
         self.crews = self._crews()
         self.crew_of = {
             (nurse.id, crew.shift): idx
@@ -94,8 +94,8 @@ class Network:
         ]
         return free
 
-    def cost_of(self, tour: Tour) -> int:
-        crew, stops = self.crews[tour[0]], np.array(tour[1])
+    def cost_of(self, path: Path) -> int:
+        crew, stops = self.crews[path[0]], np.array(path[1])
         between = self.cost[stops[:-1], stops[1:]].sum() + crew.surcharge[stops].sum()
         return int(crew.first_cost[stops[0]] + between + crew.last_cost[stops[-1]])
 
@@ -103,44 +103,31 @@ class Network:
         return times + -times % self.grain
 
     def _lateness(self, arrival: Ints) -> Ints:
-        """A visit's lateness is paid once, so its nurses share the price."""
         late = np.maximum(np.maximum(arrival, self.earliest) - self._due, 0)
-        return self.rules.late_price * late // self.demand
+        return pricing.late_cost(self.rules, late, self.demand)
 
     def _windows(self) -> tuple[Ints, Ints]:
-        windows = _ints([_window(visit, self.rules) for visit in self.day.visits]).reshape(-1, 2)
-        earliest = self._round_up(windows[:, 0])
+        ranges = [limits.start_range(visit, self.rules) for visit in self.day.visits]
+        earliest, latest = _ints(ranges).reshape(-1, 2).T.copy()
         # A path that never waits needlessly is over by the horizon, however late it may be.
         shifts = [shift.start for nurse in self.day.nurses for shift in nurse.shifts]
         under_way = max([0, *shifts, *earliest]) + int(self.day.travel.matrix.max(initial=0))
         horizon = under_way + self.grain + self.lag.max(axis=1, initial=0).sum()
-        latest = np.minimum(windows[:, 1], horizon)
+        latest = np.minimum(latest, horizon)
         return earliest, latest - latest % self.grain
 
     def _crews(self) -> list[Crew]:
-        alike: dict[object, list[Nurse]] = defaultdict(list)
-        for nurse in self.day.nurses:
-            eligible, surcharge = self._terms(nurse)
-            trips = replace(nurse.shifts[0], rest=None) if len(nurse.shifts) == 1 else nurse.id
-            likeness = nurse.skills, trips, nurse.max_visits, eligible.tobytes()
-            alike[*likeness, surcharge.tobytes()].append(nurse)
-        return [
-            self._crew(tuple(nurses), shift)
-            for nurses in alike.values()
-            for shift in range(len(nurses[0].shifts))
-        ]
-
-    def _terms(self, nurse: Nurse) -> tuple[Flags, Ints]:
-        """The visits that she may make, and what it costs that they prefer others."""
-        visits = self.day.visits
-        eligible = np.array([may_make(nurse, visit) for visit in visits], np.bool_)
-        eligible &= self.earliest <= self.latest
-        strange = [bool(v.preferred_nurses) and nurse.id not in v.preferred_nurses for v in visits]
-        return eligible, HUNDRED * self.rules.preference_price * _ints(strange) * eligible
+        crews = []
+        for kind in limits.nurse_kinds(self.day, breaks=False):
+            shifts = range(len(kind[0].shifts))
+            groups = [tuple(kind)] if len(shifts) == 1 else [(nurse,) for nurse in kind]
+            crews += [self._crew(nurses, shift) for nurses in groups for shift in shifts]
+        return crews
 
     def _crew(self, nurses: tuple[Nurse, ...], shift: int) -> Crew:
-        nurse, visits = nurses[0], self.day.visits
-        eligible, surcharge = self._terms(nurse)
+        nurse, visits, standing = nurses[0], self.day.visits, self._standing[nurses[0].id]
+        eligible = (standing != BARRED) & (self.earliest <= self.latest)
+        surcharge = pricing.stranger_cost(self.rules, _ints(eligible & (standing == STRANGER)))
         usable = {visits[idx].service_id for idx in np.flatnonzero(eligible)}
         skills = sorted(usable, key=lambda id: (-self.day.service[id].weight, id))[:MAX_SKILLS]
         bit = {service: 1 << position for position, service in enumerate(skills)}
@@ -165,36 +152,26 @@ class Network:
         journey = travel.matrix[travel.index[shift.start_location], self._place].astype(np.int64)
         start = np.maximum(self._round_up(shift.start + journey), self.earliest)
         possible = (journey != NO_ROAD) & (start <= self.latest)
-        cost = HUNDRED * journey + self._lateness(start)
+        cost = pricing.travel_cost(journey) + self._lateness(start)
         return np.where(possible, start, NEVER), cost * possible
 
     def _way_home(self, shift: Shift) -> tuple[Ints, Ints]:
         travel = self.day.travel
         journey = travel.matrix[self._place, travel.index[shift.end_location]].astype(np.int64)
-        end = NEVER if shift.end is None else shift.end
-        start = np.minimum(end - journey - self._duration, self.latest)
+        start = np.minimum(limits.back_by(shift) - journey - self._duration, self.latest)
         possible = (journey != NO_ROAD) & (start >= self.earliest)
-        return np.where(possible, start, -NEVER), HUNDRED * journey * possible
+        return np.where(possible, start, -NEVER), pricing.travel_cost(journey) * possible
 
 
-def may_make(nurse: Nurse, visit: Visit) -> bool:
-    has_room = len(visit.pinned_nurses) < visit.nurses_needed
-    return (
-        visit.service_id in nurse.skills
-        and nurse.id not in visit.excluded_nurses
-        and (has_room or nurse.id in visit.pinned_nurses)
-    )
-
-
-def padded(tours: list[Tour]) -> Ints:
-    """The tours' stops as rows, filled up with -1."""
-    stops = np.full((len(tours), max((len(tour[1]) for tour in tours), default=1)), -1)
-    for row, (_, visits) in zip(stops, tours, strict=True):
+def padded(paths: list[Path]) -> Ints:
+    """The paths' stops as rows, filled up with -1."""
+    stops = np.full((len(paths), max((len(path[1]) for path in paths), default=1)), -1)
+    for row, (_, visits) in zip(stops, paths, strict=True):
         row[: len(visits)] = visits
     return stops
 
 
-def _ints(values: list) -> Ints:
+def _ints(values: ArrayLike) -> Ints:
     return np.array(values, np.int64)
 
 
@@ -202,10 +179,3 @@ def _keys(day: Day, rules: Rules) -> Ints:
     names = [visit.id if rules.repeat_visits else visit.patient_id for visit in day.visits]
     first: dict[str, int] = {}
     return _ints([first.setdefault(name, idx) for idx, name in enumerate(names)])
-
-
-def _window(visit: Visit, rules: Rules) -> tuple[int, int]:
-    latest = NEVER if rules.max_late is None else visit.latest + rules.max_late
-    if visit.pinned_start is None:
-        return visit.earliest, latest
-    return max(visit.earliest, visit.pinned_start), min(latest, visit.pinned_start)

@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from hhc_cp.domain.units import COST_MINUTE
-from hhc_cp.solving.bounds.budget import Budget
+from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.bounds.cuts import Cut, as_bits
 from hhc_cp.solving.bounds.formulation import Formulation
 from hhc_cp.solving.bounds.labels import (
@@ -27,13 +27,16 @@ from hhc_cp.solving.bounds.labels import (
     sweep,
 )
 from hhc_cp.solving.bounds.neighbours import Neighbours
-from hhc_cp.solving.bounds.network import NEVER, Flags, Floats, Ints, Tour
+from hhc_cp.solving.bounds.network import Flags, Floats, Ints, Path
+from hhc_cp.solving.budget import Budget
 
 POOL = 600_000
 SHELVES = 1_000_000
-TOURS_PER_ROUND = 160
+PATHS_PER_ROUND = 160
 TOLERANCE = 1e-6
-STEPS_PER_CALL = 10_000
+STEPS_PER_ROUND = 1000
+"""A step is about one comparison of two labels, and so many are worth a round of the search."""
+ROUNDS_PER_CALL = 10
 PATIENCE = 5
 
 
@@ -62,7 +65,7 @@ class Prices:
 
 @dataclass(frozen=True)
 class Priced:
-    tours: list[Tour]
+    paths: list[Path]
     least: Floats
     """Each crew's least reduced cost, or 0 if that is less."""
     exact: bool
@@ -93,19 +96,19 @@ class Pricer:
     def price(self, prices: Prices, effort: Effort) -> Priced:
         graphs, crews = self.graphs(prices), len(self.network.crews)
         began = self.budget.spent
-        tours, least, exact = [], np.zeros(crews), effort == Effort.EXACT
+        paths, least, exact = [], np.zeros(crews), effort == Effort.EXACT
         for crew in range(crews):
             worth = prices.duals[self.formulation.crew_row(crew)]
             finds = self._search(crew, graphs, self.terms(crew, prices), effort, worth)
             exact &= not (self.ahead.state[OVERFLOWED] or self.behind.state[OVERFLOWED])
             least[crew] = finds.cost.min(initial=worth) - worth
-            for at in np.argsort(finds.cost, kind="stable")[: max(3, TOURS_PER_ROUND // crews)]:
+            for at in np.argsort(finds.cost, kind="stable")[: max(3, PATHS_PER_ROUND // crews)]:
                 if finds.cost[at] < worth - TOLERANCE:
-                    head = path(self.ahead, finds.head[at])[::-1]
-                    tours.append((crew, head + path(self.behind, finds.tail[at])))
+                    head = stops_of(self.ahead, finds.head[at])[::-1]
+                    paths.append((crew, head + stops_of(self.behind, finds.tail[at])))
         if effort == Effort.EXACT:
             self._exact_due = self.budget.spent + PATIENCE * (self.budget.spent - began)
-        return Priced(tours, least, exact)
+        return Priced(paths, least, exact)
 
     def graphs(self, prices: Prices) -> tuple[Graph, Graph]:
         """The graph and its mirror image."""
@@ -154,7 +157,7 @@ class Pricer:
         scope = Scope(-self.closes, -turn - 1, WIDTH[effort], effort == Effort.QUICK)
         unwanted = self._finds(-np.inf)
         while steps := sweep(graph, terms, scope, self.behind, self.ahead, unwanted):
-            self.budget.spend(steps)
+            self.budget.spend(steps / STEPS_PER_ROUND)
 
     def _search(
         self,
@@ -168,8 +171,8 @@ class Pricer:
         self.sweep_back(graphs[1], terms[1], turn, effort)
         scope = Scope(self.opens, turn, WIDTH[effort], effort == Effort.QUICK)
         while steps := sweep(graphs[0], terms[0], scope, self.ahead, self.behind, finds):
-            self.budget.spend(steps)
-        self.budget.spend(STEPS_PER_CALL)
+            self.budget.spend(steps / STEPS_PER_ROUND)
+        self.budget.spend(ROUNDS_PER_CALL)
         # Labels multiply along a path, so the work is least when the two sweeps share it evenly.
         ahead, behind = self.ahead.state[COUNT], self.behind.state[COUNT]
         room = turn - self.opens if ahead > behind else self.closes - turn
@@ -181,7 +184,7 @@ class Pricer:
         return Finds(np.full(size, limit), np.zeros(size, np.int64), np.zeros(size, np.int64))
 
 
-def path(labels: Labels, idx: int) -> tuple[int, ...]:
+def stops_of(labels: Labels, idx: int) -> tuple[int, ...]:
     """A label's stops, the last first."""
     at, parent, stops = labels.pool["at"], labels.pool["parent"], []
     while idx:

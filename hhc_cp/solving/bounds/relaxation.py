@@ -13,11 +13,12 @@ import numpy as np
 from hhc_cp.domain.units import COST_MINUTE
 from hhc_cp.solving.bounds import cuts
 from hhc_cp.solving.bounds.box import Box
-from hhc_cp.solving.bounds.formulation import Formulation, Tally
+from hhc_cp.solving.bounds.formulation import Formulation
 from hhc_cp.solving.bounds.master import Master, Optimum
-from hhc_cp.solving.bounds.network import Floats, Tour
-from hhc_cp.solving.bounds.pricing import TOURS_PER_ROUND, Effort, Priced, Pricer, Prices
+from hhc_cp.solving.bounds.network import Floats, Path
+from hhc_cp.solving.bounds.pricing import PATHS_PER_ROUND, Effort, Priced, Pricer, Prices
 from hhc_cp.solving.evidence import Bound
+from hhc_cp.solving.partition import Column
 
 ROUNDING = 1e-11
 """Floating point error is allowed for as this share of the sizes of all terms."""
@@ -25,12 +26,12 @@ HANDOVER = {Effort.QUICK: 0.01, Effort.CAREFUL: 0.002, Effort.EXACT: 0}
 """Each effort hands over to the next when the LP promises less than this share of its value."""
 KEPT_PER_ROW, MOST_PER_ROW = 2, 5
 MOSTLY_CYCLES = 0.1
-"""With this share of cyclic tours in the solution, longer memories come before cuts."""
+"""With this share of cyclic paths in the solution, longer memories come before cuts."""
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """Every plan costs at least `value` minutes, plus its tours' reduced costs where positive."""
+    """Every plan costs at least `value` minutes, plus its paths' reduced costs where positive."""
 
     prices: Prices
     value: float
@@ -40,23 +41,23 @@ class Certificate:
 
 class Relaxation:
     def __init__(
-        self, formulation: Formulation, epsilon: int, start: Prices, tours: Iterable[Tour]
+        self, formulation: Formulation, epsilon: int, start: Prices, paths: Iterable[Path]
     ) -> None:
         self.formulation, self.epsilon = formulation, epsilon
         self.network = formulation.network
-        self.tallies: list[Tally] = formulation.tallies
+        self.tallies: list[Column] = formulation.tallies
         """Branching narrows their ranges, and then the bound holds for that branch alone."""
         self.certificate: Certificate | None = None
         self.optimum: Optimum | None = None
         self.centre, self._centre_value = start, -inf
         self._box = Box(formulation, start.duals)
-        self._most_tours = MOST_PER_ROW * formulation.size + 500
-        self._tours = list(dict.fromkeys(tours))[: self._most_tours // 2]
+        self._most_paths = MOST_PER_ROW * formulation.size + 500
+        self._paths = list(dict.fromkeys(paths))[: self._most_paths // 2]
         self._master: Master | None = None
 
-    def moved_to(self, epsilon: int, tours: Iterable[Tour] = ()) -> "Relaxation":
+    def moved_to(self, epsilon: int, paths: Iterable[Path] = ()) -> "Relaxation":
         """A relaxation at another epsilon that starts from what this one has learnt."""
-        moved = Relaxation(self.formulation, epsilon, self.centre, [*tours, *self.best_tours()])
+        moved = Relaxation(self.formulation, epsilon, self.centre, [*paths, *self.best_paths()])
         moved.tallies = self.tallies
         if self.certificate:
             moved.certificate = replace(self.certificate, value=self._value_at(epsilon))
@@ -77,7 +78,7 @@ class Relaxation:
         idx = int(stakes.argmax())
         tally, count = self.tallies[idx], floor(optimum.tallies[idx])
         children = []
-        for narrowed in (replace(tally, most=count), replace(tally, least=count + 1)):
+        for narrowed in (tally._replace(most=count), tally._replace(least=count + 1)):
             child = self.moved_to(self.epsilon)
             child.tallies = [*self.tallies[:idx], narrowed, *self.tallies[idx + 1 :]]
             children.append(child)
@@ -109,14 +110,14 @@ class Relaxation:
             return False
         duals = np.concatenate([centre.duals[:size], kept_duals, [0] * len(new)])
         self.centre = Prices(duals, kept + new, wider or centre.neighbours)
-        self._tours = [tour for tour in self.best_tours() if self.centre.neighbours.allows(tour)]
+        self._paths = [path for path in self.best_paths() if self.centre.neighbours.allows(path)]
         self._master = self.optimum = None
         return True
 
-    def best_tours(self) -> list[Tour]:
-        """The tours of least reduced cost, the best first."""
+    def best_paths(self) -> list[Path]:
+        """The paths of least reduced cost, the best first."""
         if self.optimum is None:
-            return self._tours
+            return self._paths
         costs = self.optimum.reduced_costs
         return sorted(costs, key=costs.__getitem__)[: KEPT_PER_ROW * self.formulation.size + 200]
 
@@ -147,7 +148,7 @@ class Relaxation:
         if self.certificate and self.least_cost() >= enough:
             return True
         priced, self._centre_value = self._price(pricer, self.centre, effort)
-        self._current_master().add(priced.tours)
+        self._current_master().add(priced.paths)
         while self._centre_value * COST_MINUTE < enough + 1:
             master = self._current_master()
             if (optimum := master.solve(pricer.budget)) is None:
@@ -157,7 +158,7 @@ class Relaxation:
             priced, value = self._price(pricer, prices, effort)
             if effort == Effort.EXACT and not priced.exact:
                 return False
-            exhausted = not master.add(priced.tours)
+            exhausted = not master.add(priced.paths)
             if value > before:
                 self.centre, self._centre_value = prices, value
                 self._box.adapt(optimum.strained, exhausted)
@@ -166,14 +167,14 @@ class Relaxation:
             if promise <= tolerance * abs(optimum.value) + 1e-6 or (exhausted and value <= before):
                 break
             if pricer.overdue:
-                master.add(self._price(pricer, self.centre, Effort.EXACT)[0].tours)
+                master.add(self._price(pricer, self.centre, Effort.EXACT)[0].paths)
         return True
 
     def _current_master(self) -> Master:
-        if self._master is None or len(self._master.tours) > self._most_tours:
-            newest = list(self._master.tours)[-TOURS_PER_ROUND:] if self._master else []
+        if self._master is None or len(self._master.paths) > self._most_paths:
+            newest = list(self._master.paths)[-PATHS_PER_ROUND:] if self._master else []
             self._master = Master(self.formulation, self.epsilon, self.tallies, self.centre.cuts)
-            self._master.add(self.best_tours() + newest)
+            self._master.add(self.best_paths() + newest)
         self._master.confine(self.centre.duals[: self.formulation.size], self._box.reach)
         return self._master
 

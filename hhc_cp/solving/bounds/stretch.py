@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from hhc_cp.domain import Score
 from hhc_cp.solving.bounds.box import first_prices
-from hhc_cp.solving.bounds.budget import Budget, OutOfBudgetError
 from hhc_cp.solving.bounds.formulation import Formulation
-from hhc_cp.solving.bounds.network import Tour
+from hhc_cp.solving.bounds.network import Path
 from hhc_cp.solving.bounds.pricing import Pricer
 from hhc_cp.solving.bounds.relaxation import Relaxation
-from hhc_cp.solving.bounds.schedules import as_duties, known_tours
+from hhc_cp.solving.bounds.schedules import as_workdays, known_paths
+from hhc_cp.solving.budget import Budget, OutOfBudgetError
 from hhc_cp.solving.evidence import Bound, Evidence
 
 ROUGHEST, FINEST = 1e-3, 1e-5
@@ -47,14 +47,14 @@ class Stretch:
             while waiting := [point for point in self.points if self._can_gain(point)]:
                 self._work_on(max(waiting, key=self._urgency))
 
-    def evidence(self, most_duties: int) -> Evidence:
+    def evidence(self, most_workdays: int, budget: Budget) -> Evidence:
         missed = self.formulation.missed
         relaxations = [anchor.relaxation for anchor in self.anchors.values()]
         bounds = [Bound(missed, point.downgrading, self._least(point)) for point in self.points]
         bounds += [line for relaxation in relaxations for line in relaxation.line()]
-        each = most_duties // len(relaxations)
-        tours = dict.fromkeys(tour for r in relaxations for tour in r.best_tours()[:each])
-        return Evidence(bounds=tuple(bounds), duties=as_duties(self.network, tours))
+        each = most_workdays // len(relaxations)
+        paths = dict.fromkeys(path for r in relaxations for path in r.best_paths()[:each])
+        return Evidence(bounds=tuple(bounds), workdays=as_workdays(self.network, paths, budget))
 
     def _work_on(self, point: Score) -> None:
         anchor = self.anchors[point] = self._anchor_for(point)
@@ -72,14 +72,14 @@ class Stretch:
             return self.anchors[point]
         if self.anchors:
             donor = self._strongest(point)
-            return Anchor(donor.relaxation.moved_to(epsilon, self._plan_tours(point)), donor.depth)
-        tours = self._plan_tours(point) + known_tours(self.network, self.known)
+            return Anchor(donor.relaxation.moved_to(epsilon, self._plan_paths(point)), donor.depth)
+        paths = self._plan_paths(point) + known_paths(self.network, self.known)
         start = first_prices(self.formulation, point.cost)
-        return Anchor(Relaxation(self.formulation, epsilon, start, tours))
+        return Anchor(Relaxation(self.formulation, epsilon, start, paths))
 
-    def _plan_tours(self, point: Score) -> list[Tour]:
+    def _plan_paths(self, point: Score) -> list[Path]:
         own = tuple(solution for solution in self.known.solutions if solution.score == point)
-        return known_tours(self.network, Evidence(own))
+        return known_paths(self.network, Evidence(own))
 
     def _strongest(self, point: Score) -> Anchor:
         return max(self.anchors.values(), key=lambda a: a.relaxation.least_cost(point.downgrading))

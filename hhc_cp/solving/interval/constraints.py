@@ -4,17 +4,17 @@ from collections import defaultdict
 
 from ortools.sat.python.cp_model import IntVar
 
-from hhc_cp.solving.interval.variables import Arc, Tour, Variables
-from hhc_cp.solving.limits import gap_range
+from hhc_cp.schedule.limits import back_by, gap_range
+from hhc_cp.solving.interval.variables import Arc, RouteVars, Variables
 
 
 def add_rules(v: Variables) -> None:
     """Skills, exclusions, windows and whole minutes (7, 8, 11, 12) are in the variables."""
-    for tour in v.tours:
-        _circuit(v, tour)
-        _one_visit_at_a_time(v, tour)
-        _travel_times(v, tour)
-        _break(v, tour)
+    for route in v.routes:
+        _circuit(v, route)
+        _one_visit_at_a_time(v, route)
+        _travel_times(v, route)
+        _break(v, route)
     _staffing(v)
     _links(v)
     _lateness(v)
@@ -28,58 +28,55 @@ def add_rules(v: Variables) -> None:
         _leave_skill_unused(v)
 
 
-def _circuit(v: Variables, tour: Tour) -> None:
+def _circuit(v: Variables, route: RouteVars) -> None:
     """Equation 5. A circuit also rules out the subtours that take no time."""
-    node = {key: idx for idx, key in enumerate([None, *tour.visit_vars])}
-    arcs = [(node[origin], node[goal], var) for (origin, goal), var in tour.arc_vars.items()]
-    skips = [(node[key], node[key], ~var) for key, var in tour.visit_vars.items()]
-    v.model.add_circuit([(0, 0, tour.idle_var), *arcs, *skips])
-    for var in tour.visit_vars.values():
-        v.model.add_implication(var, ~tour.idle_var)
+    node = {key: idx for idx, key in enumerate([None, *route.visit_vars])}
+    arcs = [(node[origin], node[goal], var) for (origin, goal), var in route.arc_vars.items()]
+    skips = [(node[key], node[key], ~var) for key, var in route.visit_vars.items()]
+    v.model.add_circuit([(0, 0, route.idle_var), *arcs, *skips])
+    for var in route.visit_vars.values():
+        v.model.add_implication(var, ~route.idle_var)
 
 
-def _one_visit_at_a_time(v: Variables, tour: Tour) -> None:
+def _one_visit_at_a_time(v: Variables, route: RouteVars) -> None:
     v.model.add_no_overlap(
         v.model.new_optional_fixed_size_interval_var(
             v.start_vars[key], -(-v.day.visit[key].duration // v.unit), var, ""
         )
-        for key, var in tour.visit_vars.items()
+        for key, var in route.visit_vars.items()
     )
 
 
-def _travel_times(v: Variables, tour: Tour) -> None:
+def _travel_times(v: Variables, route: RouteVars) -> None:
     """Equation 10, and the two ends of the shift."""
-    for arc, var in tour.arc_vars.items():
-        _leave_time(v, tour, arc, tour.journeys[arc], [var])
+    for arc, var in route.arc_vars.items():
+        _leave_time(v, route, arc, route.journeys[arc], [var])
 
 
-def _leave_time(v: Variables, tour: Tour, arc: Arc, needed: int, when: list[IntVar]) -> None:
+def _leave_time(v: Variables, route: RouteVars, arc: Arc, needed: int, when: list[IntVar]) -> None:
     origin, goal = arc
-    free = tour.shift.start if origin is None else v.start(origin) + v.day.visit[origin].duration
-    limit = tour.shift.end if goal is None else v.start(goal)
-    if limit is not None:
-        v.model.add(free + needed <= limit).only_enforce_if(when)
+    free = route.shift.start if origin is None else v.start(origin) + v.day.visit[origin].duration
+    limit = back_by(route.shift) if goal is None else v.start(goal)
+    v.model.add(free + needed <= limit).only_enforce_if(when)
 
 
-def _break(v: Variables, tour: Tour) -> None:
-    rest, pause, add = tour.shift.rest, tour.pause, v.model.add
+def _break(v: Variables, route: RouteVars) -> None:
+    rest, pause, add = route.shift.rest, route.pause, v.model.add
     if rest is None or pause is None:
         return
-    excuses = [tour.idle_var, pause.starts_later_var, pause.ends_sooner_var]
+    excuses = [route.idle_var, pause.starts_later_var, pause.ends_sooner_var]
     v.model.add_exactly_one([*pause.after_vars.values(), *excuses])
-    if tour.shift.start > rest.latest:
-        add(pause.after_vars[None] == 0)
-    for key, visit_var in tour.visit_vars.items():
+    add(pause.start_var >= route.shift.start).only_enforce_if(pause.after_vars[None])
+    for key, visit_var in route.visit_vars.items():
         v.model.add_implication(pause.after_vars[key], visit_var)
         end = v.start(key) + v.day.visit[key].duration
-        add(end <= rest.latest).only_enforce_if(pause.after_vars[key])
+        add(end <= pause.start_var).only_enforce_if(pause.after_vars[key])
 
-    for (origin, goal), var in tour.arc_vars.items():
-        journey, here = tour.journeys[origin, goal], [var, pause.after_vars[origin]]
-        _leave_time(v, tour, (origin, goal), journey + rest.duration, here)
-        limit = tour.shift.end if goal is None else v.start(goal)
-        if limit is not None:
-            add(rest.earliest + rest.duration <= limit).only_enforce_if(here)
+    for (origin, goal), var in route.arc_vars.items():
+        journey, here = route.journeys[origin, goal], [var, pause.after_vars[origin]]
+        _leave_time(v, route, (origin, goal), journey + rest.duration, here)
+        limit = back_by(route.shift) if goal is None else v.start(goal)
+        add(pause.start_var + rest.duration <= limit).only_enforce_if(here)
         if origin is None and goal is not None:
             add(v.start(goal) - journey >= rest.latest).only_enforce_if(var, pause.starts_later_var)
         if goal is None and origin is not None:
@@ -136,7 +133,7 @@ def _max_visits(v: Variables) -> None:
 def _every_nurse_works(v: Variables) -> None:
     """Equations 3 and 4."""
     for nurse in v.day.nurses:
-        v.model.add_bool_or([~tour.idle_var for tour in v.tours if tour.nurse is nurse])
+        v.model.add_bool_or([~route.idle_var for route in v.routes_of[nurse.id]])
 
 
 def _one_call_per_patient(v: Variables) -> None:

@@ -5,12 +5,12 @@ from math import floor
 
 from ortools.sat.python.cp_model import INFEASIBLE, OPTIMAL, CpSolver, LinearExpr
 
-from hhc_cp.domain import Day, Plan, Route, Rules, Stop
+from hhc_cp.domain import Day, Plan, Rules
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import Bound, Evidence
 from hhc_cp.solving.interval import objectives
 from hhc_cp.solving.interval.constraints import add_rules
-from hhc_cp.solving.interval.variables import Tour, Variables
+from hhc_cp.solving.interval.variables import Variables
 from hhc_cp.solving.sat import has_solution, run_sat
 
 EXACT = 2**53
@@ -31,7 +31,7 @@ def build(day: Day, rules: Rules, hint: Plan | None) -> Variables:
     return variables
 
 
-def serve_most(day: Day, rules: Rules, hint: Plan | None, budget: Budget, threads: int) -> Answer:
+def serve_most(day: Day, rules: Rules, hint: Plan | None, budget: Budget) -> Answer:
     """Leave out as few visits as possible, one rank after another."""
     least: list[int] = []
     for rank in range(max(1, len(day.ranks))):
@@ -40,8 +40,8 @@ def serve_most(day: Day, rules: Rules, hint: Plan | None, budget: Budget, thread
         for count, settled in zip(counts, least, strict=False):
             v.model.add(count == settled)
         v.model.minimize(sum(counts[rank : rank + 1]))
-        solver, status = run_sat(v.model, budget, threads)
-        hint = _plan(v, solver) if has_solution(status) else hint
+        solver, status = run_sat(v.model, budget)
+        hint = v.plan(solver) if has_solution(status) else hint
         if status != OPTIMAL:
             return Answer(hint, Evidence(impossible=status == INFEASIBLE))
         least += [solver.value(count) for count in counts[rank : rank + 1]]
@@ -74,20 +74,20 @@ def least_cost(
     if not has_solution(status):
         return Answer(None, Evidence())
     least = _proven(solver, status, cost, scale)
-    return Answer(_plan(v, solver), Evidence(bounds=(Bound(missed, epsilon, cost_unit * least),)))
+    return Answer(v.plan(solver), Evidence(bounds=(Bound(missed, epsilon, cost_unit * least),)))
 
 
 def least_downgrading(
-    day: Day, rules: Rules, missed: tuple[int, ...], hint: Plan | None, budget: Budget, threads: int
+    day: Day, rules: Rules, missed: tuple[int, ...], hint: Plan | None, budget: Budget
 ) -> Answer:
     v = _serving(day, rules, missed, hint)
     downgrading, unit = objectives.downgrading(v)
     v.model.minimize(downgrading)
-    solver, status = run_sat(v.model, budget, threads)
+    solver, status = run_sat(v.model, budget)
     if not has_solution(status):
         return Answer(None, Evidence())
     least = unit * _proven(solver, status, downgrading, 1)
-    return Answer(_plan(v, solver), Evidence(bounds=(Bound(missed, least - 1, None),)))
+    return Answer(v.plan(solver), Evidence(bounds=(Bound(missed, least - 1, None),)))
 
 
 def _proven(solver: CpSolver, status: object, goal: LinearExpr, scale: int) -> int:
@@ -102,20 +102,3 @@ def _serving(day: Day, rules: Rules, missed: tuple[int, ...], hint: Plan | None)
     for count, allowed in zip(objectives.missed(v), missed, strict=True):
         v.model.add(count == allowed)
     return v
-
-
-def _plan(v: Variables, solver: CpSolver) -> Plan:
-    return Plan(tuple(_route(v, solver, t) for t in v.tours if not solver.value(t.idle_var)))
-
-
-def _route(v: Variables, solver: CpSolver, tour: Tour) -> Route:
-    following = dict(arc for arc, var in tour.arc_vars.items() if solver.value(var))
-    stops: list[Stop] = []
-    here, free, break_start = None, tour.shift.start, None
-    while True:
-        if tour.pause and tour.shift.rest and solver.value(tour.pause.after_vars[here]):
-            break_start = max(free, tour.shift.rest.earliest)
-        if (here := following[here]) is None:
-            return Route(tour.nurse.id, tuple(stops), tour.number, break_start)
-        stops.append(Stop(here, solver.value(v.start(here))))
-        free = stops[-1].start + v.day.visit[here].duration

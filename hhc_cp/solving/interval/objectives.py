@@ -5,9 +5,9 @@ from math import gcd
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from hhc_cp.domain.units import HUNDRED
+from hhc_cp.schedule.limits import is_stranger
+from hhc_cp.schedule.pricing import stranger_cost, travel_cost
 from hhc_cp.solving.interval.variables import Variables
-from hhc_cp.solving.limits import is_stranger
 
 
 def missed(v: Variables) -> list[LinearExpr]:
@@ -21,12 +21,12 @@ def missed(v: Variables) -> list[LinearExpr]:
 def cost(v: Variables) -> tuple[LinearExpr, int]:
     """Equation 1 with the priced extras, as an expression and the cost of one unit of it."""
     terms: list[tuple[IntVar, int]] = []
-    for tour in v.tours:
-        terms += [(var, HUNDRED * tour.journeys[arc]) for arc, var in tour.arc_vars.items()]
+    for route in v.routes:
+        terms += [(var, travel_cost(route.journeys[arc])) for arc, var in route.arc_vars.items()]
         terms += [
-            (var, HUNDRED * v.rules.preference_price)
-            for key, var in tour.visit_vars.items()
-            if is_stranger(tour.nurse, v.day.visit[key])
+            (var, stranger_cost(v.rules, 1))
+            for key, var in route.visit_vars.items()
+            if is_stranger(route.nurse, v.day.visit[key])
         ]
     if v.rules.max_late != 0:
         terms += [(var, v.rules.late_price) for var in v.late_vars]

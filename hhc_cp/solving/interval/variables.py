@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
-from hhc_cp.domain import Day, Nurse, Plan, Route, Rules, Shift, Visit
-from hhc_cp.solving.limits import may_serve, start_range, start_unit, stops_before_rest
+from hhc_cp.domain import Break, Day, Nurse, Plan, Route, Rules, Shift, Stop, Visit
+from hhc_cp.schedule.limits import Span, back_by, may_serve, start_range, start_unit
+from hhc_cp.schedule.timeline import break_position
 
 Arc = tuple[str | None, str | None]
 """From one visit to another, where None is the shift's start or end."""
@@ -14,16 +15,17 @@ Arc = tuple[str | None, str | None]
 
 @dataclass(frozen=True)
 class Pause:
-    """Exactly one of these holds for a shift that is worked and has a break."""
+    """A shift that is worked has its break after one stop, or one of two reasons for none."""
 
+    start_var: IntVar
     after_vars: dict[str | None, IntVar]
     starts_later_var: IntVar
     ends_sooner_var: IntVar
 
 
 @dataclass(frozen=True)
-class Tour:
-    """One shift of one nurse."""
+class RouteVars:
+    """The decisions of one shift of one nurse."""
 
     nurse: Nurse
     number: int
@@ -64,11 +66,14 @@ class Variables:
         self.worst_late_var = self._int(0, max(0, most_late), worst)
 
         by_shift = {(route.nurse_id, route.shift): route for route in routes}
-        self.tours = [
-            self._tour(nurse, number, by_shift.get((nurse.id, number), Route(nurse.id, (), number)))
+        self.routes_of = {
+            nurse.id: [
+                self._route(nurse, idx, by_shift.get((nurse.id, idx), Route(nurse.id, (), idx)))
+                for idx in range(len(nurse.shifts))
+            ]
             for nurse in day.nurses
-            for number in range(len(nurse.shifts))
-        ]
+        }
+        self.routes = [route for own in self.routes_of.values() for route in own]
         used = {(r.nurse_id, day.visit[s.visit_id].service_id) for r in routes for s in r.stops}
         self.used_vars = {
             (nurse.id, skill): self._bool((nurse.id, skill) in used)
@@ -82,34 +87,45 @@ class Variables:
 
     def takes(self, nurse: Nurse, visits: list[Visit]) -> list[IntVar]:
         """The literals that give this nurse one of these visits."""
-        tours = (tour for tour in self.tours if tour.nurse is nurse)
-        return [t.visit_vars[v.id] for t in tours for v in visits if v.id in t.visit_vars]
+        own = self.routes_of[nurse.id]
+        return [r.visit_vars[v.id] for r in own for v in visits if v.id in r.visit_vars]
 
-    def _tour(self, nurse: Nurse, number: int, hint: Route) -> Tour:
+    def plan(self, solver: CpSolver) -> Plan:
+        """The plan of a solution."""
+        routes = []
+        for route in (route for route in self.routes if not solver.value(route.idle_var)):
+            following = dict(arc for arc, var in route.arc_vars.items() if solver.value(var))
+            stops, here, break_start = [], None, None
+            while (here := following[here]) is not None:
+                stops.append(Stop(here, solver.value(self.start(here))))
+            if route.pause and any(map(solver.value, route.pause.after_vars.values())):
+                break_start = solver.value(route.pause.start_var)
+            routes.append(Route(route.nurse.id, tuple(stops), route.number, break_start))
+        return Plan(tuple(routes))
+
+    def _route(self, nurse: Nurse, number: int, hint: Route) -> RouteVars:
         shift = nurse.shifts[number]
         visits = [v for v in self.day.visits if may_serve(nurse, v) and self._fits(v, shift)]
         order = [stop.visit_id for stop in hint.stops]
         journeys = self._journeys(shift, visits)
         driven = set(pairwise([None, *order, None]))
-        return Tour(
+        return RouteVars(
             nurse,
             number,
             idle_var=self._bool(not order),
             visit_vars={visit.id: self._bool(visit.id in order) for visit in visits},
             arc_vars={arc: self._bool(arc in driven) for arc in journeys},
             journeys=journeys,
-            pause=self._pause(visits, hint) if shift.rest else None,
+            pause=self._pause(shift.rest, visits, hint) if shift.rest else None,
         )
 
     def _fits(self, visit: Visit, shift: Shift) -> bool:
-        first, last = self.ranges[visit.id]
-        first = max(first, shift.start)
-        return first <= last and (shift.end is None or first + visit.duration <= shift.end)
+        return bool(self.ranges[visit.id] & Span(shift.start, back_by(shift) - visit.duration))
 
     def _journeys(self, shift: Shift, visits: list[Visit]) -> dict[Arc, int]:
         """The arcs that have a road and that the windows leave possible."""
         origins: list[tuple[str | None, str, int]] = [(None, shift.start_location, shift.start)]
-        goals: list[tuple[str | None, str, int | None]] = [(None, shift.end_location, shift.end)]
+        goals: list[tuple[str | None, str, int]] = [(None, shift.end_location, back_by(shift))]
         for visit in visits:
             first, last = self.ranges[visit.id]
             origins.append((visit.id, visit.location_id, max(first, shift.start) + visit.duration))
@@ -120,14 +136,15 @@ class Variables:
             for goal, there, limit in goals
             if origin != goal
             and (journey := self.day.travel.between(here, there)) is not None
-            and (limit is None or free + journey <= limit)
+            and free + journey <= limit
         }
 
-    def _pause(self, visits: list[Visit], hint: Route) -> Pause:
-        position = stops_before_rest(self.day, hint)
+    def _pause(self, rest: Break, visits: list[Visit], hint: Route) -> Pause:
+        position = break_position(self.day, hint)
         gap = hint.stops[position - 1].visit_id if position else None
         taken, skipped = hint.break_start is not None, hint.break_start is None and bool(hint.stops)
         return Pause(
+            self._int(rest.earliest, rest.latest, hint.break_start or rest.earliest),
             {
                 after: self._bool(taken and after == gap)
                 for after in [None, *(v.id for v in visits)]
@@ -146,16 +163,15 @@ class Variables:
         return variable
 
 
-def _start_ranges(day: Day, rules: Rules) -> dict[str, tuple[int, int]]:
+def _start_ranges(day: Day, rules: Rules) -> dict[str, Span]:
     """Unlimited lateness is cut to a time that no earliest schedule can pass."""
     shifts = [shift for nurse in day.nurses for shift in nurse.shifts]
     rests = [shift.rest for shift in shifts if shift.rest]
-    ranges = {visit.id: start_range(visit, rules) for visit in day.visits}
-    fixed = [first for first, _ in ranges.values()] + [s.start for s in shifts]
+    fixed = [max(v.latest, v.pinned_start or 0) for v in day.visits] + [s.start for s in shifts]
     step = int(day.travel.matrix.max(initial=0)) + start_unit(rules)
     horizon = (
         max(fixed + [rest.latest for rest in rests], default=0)
         + sum(visit.duration + visit.min_gap + step for visit in day.visits)
         + sum(rest.duration for rest in rests)
     )
-    return {key: (first, min(last, horizon)) for key, (first, last) in ranges.items()}
+    return {visit.id: start_range(visit, rules) & Span(-horizon, horizon) for visit in day.visits}

@@ -2,18 +2,19 @@
 
 import math
 import time
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 
 import numpy as np
 
 from hhc_cp.domain import Day, Plan, Rules, Solution
+from hhc_cp.domain.units import HUNDRED
+from hhc_cp.schedule.limits import weight_unit
 from hhc_cp.solving.budget import Budget
-from hhc_cp.solving.evidence import Duty, Evidence, non_dominated
-from hhc_cp.solving.limits import weight_unit
+from hhc_cp.solving.evidence import Evidence, Workday, non_dominated
 from hhc_cp.solving.search.annealing import CONTROL, Archive, anneal, new_archive
 from hhc_cp.solving.search.boundary import Boundary
-from hhc_cp.solving.search.editing import fill
-from hhc_cp.solving.search.problem import NONE, build_problem
+from hhc_cp.solving.search.editing import Filler
+from hhc_cp.solving.search.problem import build_problem
 from hhc_cp.solving.search.scratch import new_scratch
 from hhc_cp.solving.search.state import State, empty_state
 
@@ -23,69 +24,77 @@ STEPS = 400
 POOLING_FROM = 0.3
 """How far the run must have cooled before its routes are worth pooling."""
 KEPT_PLANS = 24
+HARVEST_SECONDS_PER_TASK, MOST_HARVEST = 2e-4, 0.2
+"""The time kept back for the harvest, and the most that this may be of the whole."""
+
+Watcher = Callable[[int, int], None]
+"""Told the unserved visits and the cost of the best plan within epsilon."""
 
 
 class Search:
     """The search for one day. One instance serves one thread."""
 
-    def __init__(self, day: Day, rules: Rules, seed: int = 0) -> None:
-        self.day = day
+    def __init__(self, day: Day, rules: Rules, seed: int = 0, watch: Watcher | None = None) -> None:
+        self.day, self._watch = day, watch
         self.problem = build_problem(day, rules)
         self._boundary = Boundary(day, rules, self.problem)
         self._scratch = new_scratch(self.problem, seed)
         self._unit = weight_unit(day)
 
-    def settle(self, plan: Plan) -> Solution | None:
+    def settle(self, plan: Plan, budget: Budget) -> Solution | None:
         """A plan from anywhere, with earliest starts, topped up, and priced."""
-        return self._finish(self._load(plan))
+        return self._finish(self._load(plan), budget)
 
     def run(self, start: Plan | None, epsilon: int, budget: Budget, heat: float = 1) -> Evidence:
         """Anneal once. A `heat` below 1 starts cooler, and so stays closer to `start`."""
-        p, w, s = self.problem, self._scratch, self._load(start or Plan())
-        if not p.tasks or not len(p.shift):
-            return Evidence(tuple(filter(None, [self._finish(s)])))
+        problem, state = self.problem, self._load(start or Plan())
+        if not problem.tasks or not len(problem.shift):
+            return Evidence(tuple(filter(None, [self._finish(state, budget)])))
         epsilon = min(epsilon, self.day.total_weight)
-        archive = new_archive(s, self.day.total_weight, epsilon, self._unit)
-        saved, absence = self._empty(), np.zeros(p.tasks)
+        archive = new_archive(state, self.day.total_weight, epsilon, self._unit)
         heaviest = max(1, *(service.weight for service in self.day.services))
-        control = np.zeros(1, CONTROL)
-        control["epsilon"], control["price"] = epsilon, p.scale / heaviest
+        saved, control = self._empty(), np.zeros(1, CONTROL)[0]
+        control["epsilon"], control["price"] = epsilon, problem.scale / heaviest
         control["least_price"] = control["price"] / 100
-        control["most_price"] = 1000 * p.scale / self._unit
+        control["most_price"] = 1000 * problem.scale / self._unit
+        self._scratch.absence[:] = 0
 
-        unserved = np.flatnonzero(s.stop["route"] == NONE)
-        w.loose[: len(unserved)], w.filled["loose"] = unserved, len(unserved)
-        duties: dict[Hashable, Duty] = {}
-        for progress, rounds in _steps(budget):
+        kept_back = HARVEST_SECONDS_PER_TASK * problem.tasks / max(budget.left, 1e-9)
+        workdays: dict[Hashable, Workday] = {}
+        for progress, rounds in _steps(budget.share(1 - min(kept_back, MOST_HARVEST))):
             cooled = 1 - heat * (1 - progress)
-            control["temperature"] = p.scale * HOT * (COLD / HOT) ** cooled
-            control["impatience"] = p.scale / 100 if progress < 0.5 else 0
-            anneal(p, s, w, archive, control, saved, absence, rounds)
-            if cooled > POOLING_FROM and rounds >= p.tasks / 2:
-                self._boundary.note_duties(s, duties)
-        return Evidence(self._harvest(archive, epsilon), duties=tuple(duties.values()))
+            control["temperature"] = problem.scale * HOT * (COLD / HOT) ** cooled
+            control["impatience"] = problem.scale / 100 if progress < 0.5 else 0
+            anneal(problem, state, self._scratch, archive, control, saved, rounds)
+            if cooled > POOLING_FROM and rounds >= problem.tasks / 2:
+                self._boundary.note_workdays(state, workdays)
+            costs = archive.entry["cost"][archive.entry["downgrading"] <= epsilon]
+            if self._watch and (cost := costs.min(initial=np.inf)) < np.inf:
+                self._watch(int(archive.shortfall.sum()), round(cost * HUNDRED))
+        return Evidence(self._harvest(archive, epsilon, budget), workdays=tuple(workdays.values()))
 
-    def _harvest(self, archive: Archive, epsilon: int) -> tuple[Solution, ...]:
-        """The archive's front: the best within epsilon, both ends, and a spread of the rest."""
+    def _harvest(self, archive: Archive, epsilon: int, budget: Budget) -> tuple[Solution, ...]:
+        """The archive's best within epsilon and both its ends; with time left, a spread between."""
         costs = archive.entry["cost"]
         cheapest_before = np.minimum.accumulate(np.concatenate([[np.inf], costs[:-1]]))
         front = np.flatnonzero(costs < cheapest_before)
         spread = front[np.linspace(0, len(front) - 1, KEPT_PLANS).round().astype(int)]
-        within = front[archive.entry["downgrading"][front] <= epsilon]
-        s, solutions = self._empty(), []
-        for slot in sorted({*spread, *within[-1:]}):
-            s.memory[:] = archive.memory[slot]
-            solutions.append(self._finish(s))
+        needed = [*front[archive.entry["downgrading"][front] <= epsilon][-1:], front[0], front[-1]]
+        state, solutions = self._empty(), []
+        for slot in dict.fromkeys([*needed, *spread]):
+            if budget.left or slot in needed:
+                state.memory[:] = archive.memory[slot]
+                solutions.append(self._finish(state, budget))
         return non_dominated(tuple(filter(None, solutions)))
 
-    def _finish(self, s: State) -> Solution | None:
-        fill(self.problem, s, self._scratch)
-        return self._boundary.unload(s)
+    def _finish(self, state: State, budget: Budget) -> Solution | None:
+        Filler(self.problem, state, self._scratch, budget).fill()
+        return self._boundary.unload(state)
 
     def _load(self, plan: Plan) -> State:
-        s = self._empty()
-        self._boundary.load(plan, s, self._scratch)
-        return s
+        state = self._empty()
+        self._boundary.load(plan, state, self._scratch)
+        return state
 
     def _empty(self) -> State:
         day = self.day
@@ -93,13 +102,12 @@ class Search:
 
 
 def _steps(budget: Budget) -> Iterator[tuple[float, int]]:
-    """How far along the run is, and how many rounds to do before looking again."""
+    """How far along the run is, and how many rounds to do before looking again: at first, none."""
+    yield 0, 0
     if budget.rounds is not None:
         steps = min(STEPS, budget.rounds // 20 + 1)
-        for step in range(steps):
-            yield (step + 1) / steps, budget.rounds // steps
+        yield from (((step + 1) / steps, budget.rounds // steps) for step in range(steps))
         return
-    yield 0, 0
     began, seconds, rounds, done = time.monotonic(), budget.left, 20, 0
     enough = budget.enough or math.inf
     while (left := budget.left) > 0 and done < enough:

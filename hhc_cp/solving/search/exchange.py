@@ -5,123 +5,123 @@ Without this, a good route stays with the wrong nurse.
 
 import numpy as np
 
+from hhc_cp.schedule.limits import BARRED, NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
-from hhc_cp.solving.search.problem import NEVER, NONE, Problem
-from hhc_cp.solving.search.scratch import Scratch, below, eject, touch, uniform
+from hhc_cp.solving.search.problem import NONE, Problem
+from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, touch
 from hhc_cp.solving.search.state import State, attach, may_take
 
 WHOLE_ROUTES = 0.3
 """The share of exchanges that swap whole routes."""
-DRAWS = 4
+DRAWS, NEAREST = 4, 25
+TO_ANY_ROUTE = 0.05
+"""The share of junctions that are not with a route of one of the seed's nearest tasks."""
 MISFIT_STRAIN, LATE_STRAIN = 0.5, 0.3
 """Guesses at the cost of mending: in typical journeys for a task, and in ticks for a tick late."""
 
 
 @outlined_kernel
-def exchange(p: Problem, s: State, w: Scratch, seed: int) -> None:
+def exchange(day: Problem, plan: State, work: Scratch, seed: int) -> None:
     """Draw a few swaps for the seed's route, and make the one that looks to strain least."""
-    first, whole = s.stop[seed].route, uniform(w) < WHOLE_ROUTES
-    least, second, first_cut, second_cut, heads = np.inf, NONE, 0, 0, False
+    own, whole = plan.stop[seed].route, chance(work, WHOLE_ROUTES)
+    least, best_here, best_there, best_heads = np.inf, NONE, NONE, False
     for _ in range(DRAWS):
-        here, there = _draw_whole(p, s, w, seed) if whole else _draw_junction(p, s, w, seed)
-        route = s.stop[there].route
-        if route < 0 or route == first:
+        if whole:
+            here, there = _draw_whole(day, plan, work, seed)
+        else:
+            here, there = _draw_junction(day, plan, work, seed)
+        other = plan.stop[there].route
+        if other == own or plan.stop[there].route == NONE:
             continue
-        swap_heads = not whole and uniform(w) < 0.5
-        misfits = _misfits(p, s, here, route, swap_heads) + _misfits(p, s, there, first, swap_heads)
-        strain = MISFIT_STRAIN * p.scale * misfits
+        heads = not whole and chance(work, 0.5)
+        misfits = _misfits(day, plan, here, other, heads) + _misfits(day, plan, there, own, heads)
+        strain = MISFIT_STRAIN * day.scale * misfits
         if not whole:
-            strain += _rejoining(p, s, here, there) + _rejoining(p, s, there, here)
+            strain += _rejoining(day, plan, here, there) + _rejoining(day, plan, there, here)
         if strain < least:
-            least, second, heads = strain, route, swap_heads
-            first_cut, second_cut = _time_after(p, s, here), _time_after(p, s, there)
-    if second != NONE:
-        _swap(p, s, w, first, first_cut, second, second_cut, heads)
+            least, best_here, best_there, best_heads = strain, here, there, heads
+    if best_here != NONE:
+        _swap(day, plan, work, best_here, best_there, best_heads)
 
 
 @inner_kernel
-def _draw_whole(p: Problem, s: State, w: Scratch, seed: int) -> tuple[int, int]:
+def _draw_whole(day: Problem, plan: State, work: Scratch, seed: int) -> tuple[int, int]:
     """The starts of the seed's route and another; its own twice if the nurses are alike."""
-    first, second = s.stop[seed].route, below(w, len(s.route))
-    if p.shift[first].kind == p.shift[second].kind:
+    first, second = plan.stop[seed].route, below(work, len(plan.route))
+    if day.shift[first].kind == day.shift[second].kind:
         second = first
-    return p.tasks + first, p.tasks + second
+    return day.tasks + first, day.tasks + second
 
 
 @inner_kernel
-def _draw_junction(p: Problem, s: State, w: Scratch, seed: int) -> tuple[int, int]:
+def _draw_junction(day: Problem, plan: State, work: Scratch, seed: int) -> tuple[int, int]:
     """Two nodes whose successors, once swapped, put the seed next to a neighbour."""
-    other = p.near[seed, below(w, min(25, p.near.shape[1]))]
-    if uniform(w) < 0.05 or s.stop[other].route == NONE:
-        there = p.tasks + below(w, len(s.route))
-        while (
-            s.stop[there].next < p.tasks and s.stop[s.stop[there].next].start < s.stop[seed].start
-        ):
-            there = s.stop[there].next
+    other = day.near[seed, below(work, min(NEAREST, day.near.shape[1]))]
+    if chance(work, TO_ANY_ROUTE) or plan.stop[other].route == NONE:
+        there = day.tasks + below(work, len(plan.route))
+        while _time_after(day, plan, there) < plan.stop[seed].start:
+            there = plan.stop[there].next
         return seed, there
-    if s.stop[seed].start + s.stop[seed].latest < s.stop[other].start + s.stop[other].latest:
-        return seed, s.stop[other].previous
-    return s.stop[seed].previous, other
+    mine, theirs = plan.stop[seed], plan.stop[other]
+    seed_first = mine.start + mine.latest < theirs.start + theirs.latest
+    return (seed, theirs.previous) if seed_first else (mine.previous, other)
 
 
 @inner_kernel
-def _misfits(p: Problem, s: State, cut: int, route: int, heads: bool) -> int:
+def _misfits(day: Problem, plan: State, cut: int, route: int, heads: bool) -> int:
     """How many tasks up to a cut, or after it, the nurse of another route may not do."""
-    count, task = 0, cut if heads else s.stop[cut].next
-    while task < p.tasks:
-        count += p.standing[task, p.shift[route].nurse] < 0
-        task = s.stop[task].previous if heads else s.stop[task].next
+    count, task = 0, cut if heads else plan.stop[cut].next
+    while task < day.tasks:
+        count += day.standing[task, day.shift[route].nurse] == BARRED
+        task = plan.stop[task].previous if heads else plan.stop[task].next
     return count
 
 
 @inner_kernel
-def _rejoining(p: Problem, s: State, origin: int, other: int) -> float:
+def _rejoining(day: Problem, plan: State, origin: int, other: int) -> float:
     """The added travel from `origin` to the successor of `other`, and a charge if it is late."""
-    goal = s.stop[other].next
-    leg = p.outbound[p.node[origin].place, p.node[goal].place]
-    limit = min(s.stop[goal].latest, max(p.node[goal].due, s.stop[goal].start))
-    late = s.stop[origin].start + p.node[origin].duration + leg - limit
-    return leg - s.stop[origin].leg + LATE_STRAIN * max(0, late)
+    goal = plan.stop[other].next
+    leg = day.outbound[day.node[origin].place, day.node[goal].place]
+    limit = min(plan.stop[goal].latest, max(day.node[goal].due, plan.stop[goal].start))
+    late = plan.stop[origin].start + day.node[origin].duration + leg - limit
+    return leg - plan.stop[origin].leg + LATE_STRAIN * max(0, late)
 
 
 @inner_kernel
-def _time_after(p: Problem, s: State, node: int) -> int:
-    following = s.stop[node].next
-    return s.stop[following].start if following < p.tasks else NEVER
+def _time_after(day: Problem, plan: State, node: int) -> int:
+    following = plan.stop[node].next
+    return plan.stop[following].start if following < day.tasks else NEVER
 
 
 @inner_kernel
-def _swap(
-    p: Problem,
-    s: State,
-    w: Scratch,
-    first: int,
-    first_cut: int,
-    second: int,
-    second_cut: int,
-    heads: bool,
-) -> None:
-    begin = w.filled[0].loose
-    first_gap = cut_out(p, s, w, first, 0 if heads else first_cut, first_cut if heads else NEVER)
-    middle = w.filled[0].loose
-    second_gap = cut_out(
-        p, s, w, second, 0 if heads else second_cut, second_cut if heads else NEVER
-    )
-    for idx in range(begin, w.filled[0].loose):
-        task, gap = w.loose[idx], second_gap if idx < middle else first_gap
-        if may_take(p, s, p.shift[s.stop[gap].route].nurse, task):
-            attach(p, s, task, gap)
-            first_gap, second_gap = (first_gap, task) if idx < middle else (task, second_gap)
+def _swap(day: Problem, plan: State, work: Scratch, here: int, there: int, heads: bool) -> None:
+    """Swap the parts of two routes that end with these nodes, or else those that follow them."""
+    begin = work.filled[0].loose
+    here = _cut_off(day, plan, work, here, heads)
+    middle = work.filled[0].loose
+    there = _cut_off(day, plan, work, there, heads)
+    for first, end, gap in ((begin, middle, there), (middle, work.filled[0].loose, here)):
+        for task in work.loose[first:end]:
+            if may_take(day, plan, day.shift[plan.stop[gap].route].nurse, task):
+                attach(day, plan, task, gap)
+                gap = task
 
 
 @inner_kernel
-def cut_out(p: Problem, s: State, w: Scratch, route: int, since: int, until: int) -> int:
+def _cut_off(day: Problem, plan: State, work: Scratch, node: int, heads: bool) -> int:
+    cut = _time_after(day, plan, node)
+    since, until = (0, cut) if heads else (cut, NEVER)
+    return cut_out(day, plan, work, plan.stop[node].route, since, until)
+
+
+@inner_kernel
+def cut_out(day: Problem, plan: State, work: Scratch, route: int, since: int, until: int) -> int:
     """Eject a route's tasks that start in a span of time. Returns the node before the hole."""
-    touch(w, route)
-    gap = p.tasks + route
-    while s.stop[gap].next < p.tasks and s.stop[s.stop[gap].next].start < until:
-        if s.stop[s.stop[gap].next].start < since:
-            gap = s.stop[gap].next
+    touch(work, route)
+    gap = day.tasks + route
+    while _time_after(day, plan, gap) < min(until, NEVER):
+        if _time_after(day, plan, gap) < since:
+            gap = plan.stop[gap].next
         else:
-            eject(p, s, w, s.stop[gap].next)
+            eject(day, plan, work, plan.stop[gap].next)
     return gap

@@ -11,13 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hhc_cp.domain import NO_ROAD, Day, Rules, Visit
-from hhc_cp.domain.units import HORIZON, HUNDRED, MINUTE
-from hhc_cp.solving.limits import gap_range, is_stranger, may_serve, nurse_kinds, start_range
+from hhc_cp.domain.units import HUNDRED, MINUTE
+from hhc_cp.schedule import limits
+from hhc_cp.schedule.limits import BARRED, NEVER, gap_range, nurse_kinds, start_range
 
 NONE = -1
-NEVER = 8 * HORIZON
-"""Later than any limit, so that a journey with no road fails every check of time."""
-BARRED, WELCOME, STRANGER = -1, 0, 1
 NEIGHBOURS = 100
 TIME_APART = 0.05
 """What a tick between two windows adds to the distance of their tasks."""
@@ -91,14 +89,15 @@ def build_problem(day: Day, rules: Rules) -> Problem:
     tasks = node[: len(visits)]
     homes = np.unique(node["place"][len(visits) :])
     tasks["remoteness"] = outbound[np.ix_(homes, tasks["place"])].min(axis=0, initial=NEVER)
-    near, lateness = _neighbours(tasks, outbound), rules.max_late != 0
+    inbound, lateness = np.ascontiguousarray(outbound.T), rules.max_late != 0
+    near = _neighbours(tasks, np.minimum(outbound, inbound))
     return Problem(
         node=node,
         link=link,
         shift=_shifts(day),
         nurse=_nurses(day, rules, len(visits)),
         outbound=outbound,
-        inbound=np.ascontiguousarray(outbound.T),
+        inbound=inbound,
         standing=_standing(day),
         near=near,
         tasks=len(visits),
@@ -123,12 +122,8 @@ def _nodes(day: Day, rules: Rules, visits: list[Visit]) -> np.ndarray:
     for task, visit in zip(tasks, visits, strict=True):
         task["place"], task["duration"] = day.travel.index[visit.location_id], visit.duration
         task["earliest"], task["latest"] = start_range(visit, rules)
-        task["due"], task["rank"], task["team"] = (
-            visit.latest,
-            rank[visit.rank],
-            visit.nurses_needed,
-        )
-        task["skill"] = skill[visit.service_id]
+        task["due"], task["rank"] = visit.latest, rank[visit.rank]
+        task["skill"], task["team"] = skill[visit.service_id], visit.nurses_needed
         task["weight"] = day.service[visit.service_id].weight
     tasks["twin"] = _rings(visit.id for visit in visits)
     tasks["counts"] = tasks["twin"] >= np.arange(len(tasks))
@@ -137,7 +132,7 @@ def _nodes(day: Day, rules: Rules, visits: list[Visit]) -> np.ndarray:
     starts["place"] = [day.travel.index[shift.start_location] for shift in shifts]
     starts["duration"] = [shift.start for shift in shifts]
     ends["place"] = [day.travel.index[shift.end_location] for shift in shifts]
-    ends["latest"] = [4 * HORIZON if shift.end is None else shift.end for shift in shifts]
+    ends["latest"] = list(map(limits.back_by, shifts))
     return node
 
 
@@ -200,26 +195,23 @@ def _nurses(day: Day, rules: Rules, tasks: int) -> np.ndarray:
 
 def _standing(day: Day) -> np.ndarray:
     """A visit's first tasks belong to its pinned nurses, one each."""
-    rows = []
-    for visit in day.visits:
-        row = [is_stranger(n, visit) if may_serve(n, visit) else BARRED for n in day.nurses]
-        for pinned in visit.pinned_nurses:
-            rows.append(
-                [s if n.id == pinned else BARRED for n, s in zip(day.nurses, row, strict=True)]
-            )
+    rows, roster = [], np.array(list(day.nurse), object)
+    for visit, row in zip(day.visits, limits.standings(day), strict=True):
+        rows += [np.where(roster == pinned, row, BARRED) for pinned in visit.pinned_nurses]
         rows += [row] * (visit.nurses_needed - len(visit.pinned_nurses))
     return np.array(rows, np.int8).reshape(len(rows), len(day.nurses))
 
 
-def _neighbours(tasks: np.ndarray, outbound: np.ndarray) -> np.ndarray:
+def _neighbours(tasks: np.ndarray, shorter_way: np.ndarray) -> np.ndarray:
     """Closeness is the shorter journey, plus a part of the time between the two windows."""
-    near = np.empty((len(tasks), min(len(tasks), NEIGHBOURS)), np.int32)
-    place, middle = tasks["place"], (tasks["earliest"] + tasks["due"]) / 2
+    count = min(len(tasks), NEIGHBOURS)
+    near = np.empty((len(tasks), count), np.int32)
+    place, middle = tasks["place"].copy(), (tasks["earliest"] + tasks["due"]) / 2
     for task in range(len(tasks)):
-        journey = np.minimum(outbound[place[task], place], outbound[place, place[task]])
-        distance = journey + TIME_APART * np.abs(middle - middle[task])
+        distance = shorter_way[place[task]].take(place) + TIME_APART * np.abs(middle - middle[task])
         distance[task] = -1
-        near[task] = np.argsort(distance, kind="stable")[: near.shape[1]]
+        close = np.flatnonzero(distance <= np.partition(distance, count - 1)[count - 1])
+        near[task] = close[np.argsort(distance[close], kind="stable")[:count]]
     return near
 
 

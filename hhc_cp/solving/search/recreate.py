@@ -2,75 +2,97 @@
 
 import numpy as np
 
+from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
 from hhc_cp.solving.search.insertion import insert
-from hhc_cp.solving.search.problem import NEVER, NONE, Problem
-from hhc_cp.solving.search.scratch import Scratch, below, eject, uniform
+from hhc_cp.solving.search.problem import NONE, Problem
+from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, uniform
 from hhc_cp.solving.search.state import State, cost
 from hhc_cp.solving.search.timing import retime
 
+BY_RANK = 0.7
+"""While visits are left out, how often those of higher rank go in first."""
+SHUFFLED, MOST_LINKED, LAST_DUE, FIRST_OPEN, TIGHTEST, FARTHEST, NEAREST = range(7)
+SORTINGS = np.repeat(np.arange(7), [4, 1, 1, 1, 2, 2, 1])
+"""One is drawn for each round, so these are their odds."""
+
 
 @outlined_kernel
-def recreate(p: Problem, s: State, w: Scratch, epsilon: float, price: float, limit: float) -> bool:
+def recreate(
+    day: Problem, plan: State, work: Scratch, epsilon: float, price: float, limit: float
+) -> bool:
     """Insert the loose tasks, with downgrading above `epsilon` at `price` a hundredth.
 
     A finite `limit` says that the plan to beat serves everything at that cost. The round is then
     given up, with False, as soon as a task does not fit or the cost passes it.
     """
-    _sort_loose(p, s, w, limit == np.inf and uniform(w) < 0.7)
-    for idx in range(w.filled[0].loose):
-        task = w.loose[idx]
-        if s.stop[task].route != NONE:
+    _sort_loose(day, plan, work, limit == np.inf and chance(work, BY_RANK))
+    for idx in range(work.filled[0].loose):
+        task = work.loose[idx]
+        if plan.stop[task].route != NONE:
             continue
-        excess = max(0.0, s.total[0].downgrading - epsilon)
-        fits = insert(p, s, w, task, price * min(excess, p.node[task].weight))
-        if limit < np.inf and (not fits or cost(p, s) > limit):
+        excess = max(0.0, plan.total[0].downgrading - epsilon)
+        fits = insert(day, plan, work, task, price * min(excess, day.node[task].weight))
+        if limit < np.inf and (not fits or cost(day, plan) > limit):
             return False
-    if len(p.link) > 0 and s.total[0].unplaced > 0:
-        drop_orphans(p, s, w)
+    if len(day.link) > 0 and plan.total[0].unplaced > 0:
+        drop_orphans(day, plan, work)
     return True
 
 
 @inner_kernel
-def _sort_loose(p: Problem, s: State, w: Scratch, by_rank: bool) -> None:
+def _sort_loose(day: Problem, plan: State, work: Scratch, by_rank: bool) -> None:
     """Linked tasks get one key, so that they go in together."""
-    style, salt = below(w, 12), 1 + 2 * below(w, 1 << 30)
-    for idx in range(w.filled[0].loose):
-        task = w.loose[idx]
-        group = p.node[task].group
-        node = p.node[group]
-        shuffle = ((group + 1) * salt >> 7) * salt % 65521 / 65521
-        key = 0.0
-        if style >= 11:
-            key = node.remoteness
-        elif style >= 9:
-            key = -node.remoteness
-        elif style >= 7:
-            key = node.due - node.earliest - node.duration
-        elif style >= 6:
-            key = node.earliest
-        elif style >= 5:
-            key = -node.due
-        elif style >= 4:
-            key = node.first_link - node.end_link
-        key += shuffle + uniform(w) * 1e-5 + by_rank * 4.0 * NEVER * p.node[task].rank
+    sorting, salt = SORTINGS[below(work, len(SORTINGS))], 1 + 2 * below(work, 1 << 30)
+    for idx in range(work.filled[0].loose):
+        task = work.loose[idx]
+        group = day.node[task].group
+        tie_break = _scrambled(group, salt) + uniform(work) * 1e-5
+        precedence = 4.0 * NEVER * day.node[task].rank if by_rank else 0.0
+        key = _sort_key(day, group, sorting) + (tie_break + precedence)
         position = idx
-        while position > 0 and w.order[position - 1] > key:
-            w.order[position], w.loose[position] = w.order[position - 1], w.loose[position - 1]
+        while position > 0 and work.order[position - 1] > key:
+            work.order[position], work.loose[position] = (
+                work.order[position - 1],
+                work.loose[position - 1],
+            )
             position -= 1
-        w.order[position], w.loose[position] = key, task
+        work.order[position], work.loose[position] = key, task
+
+
+@inner_kernel
+def _scrambled(number: int, salt: int) -> float:
+    """A hash in [0, 1)."""
+    return ((number + 1) * salt >> 7) * salt % 65521 / 65521
+
+
+@inner_kernel
+def _sort_key(day: Problem, task: int, sorting: int) -> int:
+    node = day.node[task]
+    if sorting == MOST_LINKED:
+        return node.first_link - node.end_link
+    if sorting == LAST_DUE:
+        return -node.due
+    if sorting == FIRST_OPEN:
+        return node.earliest
+    if sorting == TIGHTEST:
+        return node.due - node.earliest - node.duration
+    if sorting == FARTHEST:
+        return -node.remoteness
+    return node.remoteness if sorting == NEAREST else 0
 
 
 @outlined_kernel
-def drop_orphans(p: Problem, s: State, w: Scratch) -> None:
+def drop_orphans(day: Problem, plan: State, work: Scratch) -> None:
     """Eject every task whose twin or leader is not served."""
     dropped = True
     while dropped:
         dropped = False
-        for task in range(p.tasks):
-            twin, leader = p.node[task].twin, p.node[task].leader
-            alone = s.stop[twin].route == NONE or (leader != NONE and s.stop[leader].route == NONE)
-            if alone and s.stop[task].route != NONE:
-                eject(p, s, w, task)
+        for task in range(day.tasks):
+            twin, leader = day.node[task].twin, day.node[task].leader
+            alone = plan.stop[twin].route == NONE
+            unled = leader != NONE and plan.stop[leader].route == NONE
+            if (alone or unled) and plan.stop[task].route != NONE:
+                eject(day, plan, work, task)
                 dropped = True
-        retime(p, s, w)
+        retime(day, plan, work)

@@ -1,9 +1,10 @@
 """The three ways to take a plan apart. Each leaves loose tasks and routes to be retimed."""
 
+from hhc_cp.schedule.limits import BARRED
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
 from hhc_cp.solving.search.exchange import cut_out, exchange
 from hhc_cp.solving.search.problem import NONE, Problem
-from hhc_cp.solving.search.scratch import Scratch, below, eject, loosen, uniform
+from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, loosen, uniform
 from hhc_cp.solving.search.state import State, attach, may_take
 
 REMOVED, REMOVED_BESIDES = 10.0, 5.0
@@ -11,6 +12,7 @@ REMOVED, REMOVED_BESIDES = 10.0, 5.0
 LONGEST_STRING = 10.0
 # How often each thing happens.
 EXCHANGES, FORCINGS, SPLIT_STRINGS, PARTNERS_LOOSENED, REST_MOVED = 0.5, 0.03, 0.5, 0.8, 0.2
+ROUND_UNSERVED, FORCED_ALONE = 0.3, 0.4
 FEW_TASKS = 16
 """With fewer, each visit has few places to go, and forcing is more often the only way on."""
 UNSERVED_TRIED = 8
@@ -18,63 +20,66 @@ UNSERVED_TRIED = 8
 
 
 @inner_kernel
-def ruin(p: Problem, s: State, w: Scratch) -> None:
-    seed = below(w, p.tasks)
-    draw, size = uniform(w), REMOVED
-    stuck, spared = s.total[0].unplaced > 0 or p.tasks < FEW_TASKS, NONE
-    if s.total[0].unplaced > 0:
-        unserved = _recall_unserved(p, s, w)
-        seed = unserved if uniform(w) < 0.3 else seed
-    if draw < EXCHANGES and s.stop[seed].route != NONE:
-        exchange(p, s, w, seed)
+def ruin(day: Problem, plan: State, work: Scratch) -> None:
+    seed, draw, size, spared = below(work, day.tasks), uniform(work), REMOVED, NONE
+    few_tasks, incomplete = day.tasks < FEW_TASKS, plan.total[0].unplaced > 0
+    if incomplete:
+        unserved = _recall_unserved(day, plan, work)
+        seed = unserved if chance(work, ROUND_UNSERVED) else seed
+    if draw < EXCHANGES and plan.stop[seed].route != NONE:
+        exchange(day, plan, work, seed)
         size = REMOVED_BESIDES
-    elif draw > 1 - max(FORCINGS, 2 / p.tasks if p.tasks < FEW_TASKS else 0):
-        _force(p, s, w, seed)
+    elif draw > 1 - (2 / day.tasks if few_tasks else FORCINGS):
+        _force(day, plan, work, seed)
         # Otherwise the first string takes the seed out again, and only the cleared room remains.
-        spared = s.stop[seed].route if stuck else NONE
+        spared = plan.stop[seed].route if few_tasks or incomplete else NONE
         size = REMOVED_BESIDES
-    _remove_strings(p, s, w, seed, size, spared)
-    _loosen_partners(p, s, w)
-    for idx in range(w.filled[0].touched):
-        if p.shift[w.touched[idx]].has_rest and (size < REMOVED or uniform(w) < REST_MOVED):
-            _move_rest(p, s, w, w.touched[idx])
+    _remove_strings(day, plan, work, seed, size, spared)
+    _loosen_partners(day, plan, work)
+    rearranged = size == REMOVED_BESIDES
+    for route in work.touched[: work.filled[0].touched]:
+        if day.shift[route].has_rest and (rearranged or chance(work, REST_MOVED)):
+            _move_rest(day, plan, work, route)
 
 
 @inner_kernel
-def _recall_unserved(p: Problem, s: State, w: Scratch) -> int:
+def _recall_unserved(day: Problem, plan: State, work: Scratch) -> int:
     """Loosen a few unserved tasks, from a random point on, and return the first."""
-    offset = below(w, p.tasks)
-    for idx in range(p.tasks):
-        task = idx + offset - (p.tasks if idx + offset >= p.tasks else 0)
-        if s.stop[task].route == NONE:
-            loosen(w, task)
-            if w.filled[0].loose == UNSERVED_TRIED:
+    offset = below(work, day.tasks)
+    for idx in range(day.tasks):
+        task = (offset + idx) % day.tasks
+        if plan.stop[task].route == NONE:
+            loosen(work, task)
+            if work.filled[0].loose == UNSERVED_TRIED:
                 break
-    return w.loose[0]
+    return work.loose[0]
 
 
 @outlined_kernel
-def _remove_strings(p: Problem, s: State, w: Scratch, seed: int, size: float, spared: int) -> None:
+def _remove_strings(
+    day: Problem, plan: State, work: Scratch, seed: int, size: float, spared: int
+) -> None:
     """Cut a string out of each of a few routes that pass near the seed, `size` tasks on average."""
-    longest = min(LONGEST_STRING, max(2.0, 1.3 * p.tasks / len(s.route)))
-    strings = int(1 + uniform(w) * max(1.0, 4 * size / (1 + longest) - 1))
-    for route in range(len(s.route)):
-        w.open[route] = route != spared
-    for centre in p.near[seed]:
-        route = s.stop[centre].route
-        if route == NONE or not w.open[route]:
+    # Christiaens and Vanden Berghe's equations for the length and the number of strings.
+    longest = min(LONGEST_STRING, max(2.0, 1.3 * day.tasks / len(plan.route)))
+    strings = int(1 + uniform(work) * max(1.0, 4 * size / (1 + longest) - 1))
+    for route in range(len(plan.route)):
+        work.open[route] = route != spared
+    for centre in day.near[seed]:
+        route = plan.stop[centre].route
+        if route == NONE or not work.open[route]:
             continue
-        w.open[route] = False
-        length = int(1 + uniform(w) * min(longest, s.route[route].size))
+        work.open[route] = False
+        length = int(1 + uniform(work) * min(longest, plan.route[route].size))
         kept = 0
-        if 1 < length < s.route[route].size and uniform(w) < SPLIT_STRINGS:
-            kept = 1 + below(w, s.route[route].size - length)
-        task = _string_start(p, s, w, centre, length + kept)
-        split = 1 + below(w, length - 1)
+        if 1 < length < plan.route[route].size and chance(work, SPLIT_STRINGS):
+            kept = 1 + below(work, plan.route[route].size - length)
+        task = _string_start(day, plan, work, centre, length + kept)
+        split = 1 + below(work, length - 1)
         for position in range(length + kept):
-            following = s.stop[task].next
+            following = plan.stop[task].next
             if not split <= position < split + kept:
-                eject(p, s, w, task)
+                eject(day, plan, work, task)
             task = following
         strings -= 1
         if strings == 0:
@@ -82,13 +87,13 @@ def _remove_strings(p: Problem, s: State, w: Scratch, seed: int, size: float, sp
 
 
 @inner_kernel
-def _string_start(p: Problem, s: State, w: Scratch, centre: int, length: int) -> int:
+def _string_start(day: Problem, plan: State, work: Scratch, centre: int, length: int) -> int:
     """Grow a string from `centre` to `length`, as far back as chance and the route allow."""
     first = last = centre
-    back = below(w, length)
+    back = below(work, length)
     for step in range(length - 1):
-        previous, following = s.stop[first].previous, s.stop[last].next
-        if following >= p.tasks or (step < back and previous < p.tasks):
+        previous, following = plan.stop[first].previous, plan.stop[last].next
+        if following >= day.tasks or (step < back and previous < day.tasks):
             first = previous
         else:
             last = following
@@ -96,57 +101,57 @@ def _string_start(p: Problem, s: State, w: Scratch, centre: int, length: int) ->
 
 
 @outlined_kernel
-def _force(p: Problem, s: State, w: Scratch, seed: int) -> None:
+def _force(day: Problem, plan: State, work: Scratch, seed: int) -> None:
     """Clear room for the seed with a random nurse, sometimes with neighbours to follow it.
 
     This reaches what cheapest insertion cannot: a first visit for a skill or an idle nurse, and
     places that have a road only by way of each other.
     """
-    route, node = below(w, len(s.route)), p.node[seed]
-    if p.standing[seed, p.shift[route].nurse] < 0:
+    route, node = below(work, len(plan.route)), day.node[seed]
+    if day.standing[seed, day.shift[route].nurse] == BARRED:
         return
-    at = node.earliest + int(uniform(w) * (node.due - node.earliest))
-    margin = int(uniform(w) * 2 * (node.duration + node.remoteness))
-    gap = cut_out(p, s, w, route, at - margin, at + margin)
+    at = node.earliest + int(uniform(work) * (node.due - node.earliest))
+    margin = int(uniform(work) * 2 * (node.duration + node.remoteness))
+    gap = cut_out(day, plan, work, route, at - margin, at + margin)
     task = seed
     while True:
-        if s.stop[task].route >= 0 and s.stop[task].route != route:
-            eject(p, s, w, task)
-        if s.stop[task].route == NONE and may_take(p, s, p.shift[route].nurse, task):
-            loosen(w, task)
-            attach(p, s, task, gap)
+        if plan.stop[task].route != NONE and plan.stop[task].route != route:
+            eject(day, plan, work, task)
+        if plan.stop[task].route == NONE and may_take(day, plan, day.shift[route].nurse, task):
+            loosen(work, task)
+            attach(day, plan, task, gap)
             gap = task
-        if uniform(w) < 0.4:
+        if chance(work, FORCED_ALONE):
             return
-        task = p.near[seed, below(w, min(8, p.near.shape[1]))]
+        task = day.near[seed, below(work, min(8, day.near.shape[1]))]
 
 
 @inner_kernel
-def _loosen_partners(p: Problem, s: State, w: Scratch) -> None:
+def _loosen_partners(day: Problem, plan: State, work: Scratch) -> None:
     """Linked tasks often come loose together, so that they can move to another time of day."""
     done = 0
-    while done < w.filled[0].loose:
-        task = w.loose[done]
+    while done < work.filled[0].loose:
+        task = work.loose[done]
         done += 1
-        if s.stop[task].route != NONE:
+        if plan.stop[task].route != NONE:
             continue
-        for idx in range(p.node[task].first_link, p.node[task].end_link):
-            other = p.link[idx].other
-            if s.stop[other].route == NONE:
-                loosen(w, other)
-            elif uniform(w) < PARTNERS_LOOSENED:
-                eject(p, s, w, other)
+        for idx in range(day.node[task].first_link, day.node[task].end_link):
+            other = day.link[idx].other
+            if plan.stop[other].route == NONE:
+                loosen(work, other)
+            elif chance(work, PARTNERS_LOOSENED):
+                eject(day, plan, work, other)
 
 
 @inner_kernel
-def _move_rest(p: Problem, s: State, w: Scratch, route: int) -> None:
+def _move_rest(day: Problem, plan: State, work: Scratch, route: int) -> None:
     """Put the break after the last task that ends by some moment in its window."""
-    shift = p.shift[route]
-    moment = shift.rest_earliest + uniform(w) * (shift.rest_latest - shift.rest_earliest)
-    gap = p.tasks + route
-    while s.stop[gap].next < p.tasks:
-        task = s.stop[gap].next
-        if s.stop[task].start + p.node[task].duration > moment:
+    shift = day.shift[route]
+    moment = shift.rest_earliest + uniform(work) * (shift.rest_latest - shift.rest_earliest)
+    gap = day.tasks + route
+    while plan.stop[gap].next < day.tasks:
+        task = plan.stop[gap].next
+        if plan.stop[task].start + day.node[task].duration > moment:
             break
         gap = task
-    s.route[route].rest_after = gap
+    plan.route[route].rest_after = gap

@@ -35,11 +35,13 @@ class Scratch(NamedTuple):
     routes: np.ndarray
     """The routes in which to look for slots."""
     open: np.ndarray
-    """Whether a route may still be picked. The last entry stands for NONE."""
+    """Whether a route may still be picked."""
+    absence: np.ndarray
+    """By task: what it weighs that it is left out."""
 
 
-def new_scratch(p: Problem, seed: int) -> Scratch:
-    nodes = len(p.node)
+def new_scratch(day: Problem, seed: int) -> Scratch:
+    nodes = len(day.node)
     return Scratch(
         random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
         filled=np.zeros(1, COUNT),
@@ -48,61 +50,69 @@ def new_scratch(p: Problem, seed: int) -> Scratch:
         order=np.zeros(nodes, np.float64),
         touched=np.zeros(nodes, np.int32),
         stale=np.zeros(nodes, np.int32),
-        delays=np.zeros(100 * nodes + len(p.link) + 1, DELAY),
+        delays=np.zeros(100 * nodes + len(day.link) + 1, DELAY),
         slots=np.zeros(2 * nodes, SLOT),
-        routes=np.zeros(len(p.shift) + 1, np.int32),
-        open=np.zeros(len(p.shift) + 1, np.bool_),
+        routes=np.zeros(len(day.shift), np.int32),
+        open=np.zeros(len(day.shift), np.bool_),
+        absence=np.zeros(day.tasks),
     )
 
 
 @inner_kernel
-def uniform(w: Scratch) -> float:
+def uniform(work: Scratch) -> float:
     """In [0, 1), from the high bits of Knuth's 64-bit linear congruential generator."""
-    w.random[0] = w.random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(w.random[0] >> np.uint64(11)) * 2.0**-53
+    work.random[0] = work.random[0] * np.uint64(6364136223846793005) + np.uint64(
+        1442695040888963407
+    )
+    return np.int64(work.random[0] >> np.uint64(11)) * 2.0**-53
 
 
 @inner_kernel
-def below(w: Scratch, limit: int) -> int:
-    return int(uniform(w) * limit)
+def below(work: Scratch, limit: int) -> int:
+    return int(uniform(work) * limit)
 
 
 @inner_kernel
-def touch(w: Scratch, route: int) -> None:
-    if not w.mark[route].touched:
-        w.mark[route].touched = 1
-        w.touched[w.filled[0].touched] = route
-        w.filled[0].touched += 1
+def chance(work: Scratch, share: float) -> bool:
+    return uniform(work) < share
 
 
 @inner_kernel
-def loosen(w: Scratch, task: int) -> None:
-    if not w.mark[task].loose:
-        w.mark[task].loose = 1
-        w.loose[w.filled[0].loose] = task
-        w.filled[0].loose += 1
+def touch(work: Scratch, route: int) -> None:
+    if not work.mark[route].touched:
+        work.mark[route].touched = 1
+        work.touched[work.filled[0].touched] = route
+        work.filled[0].touched += 1
 
 
 @inner_kernel
-def forget_loose(w: Scratch) -> None:
-    for idx in range(w.filled[0].loose):
-        w.mark[w.loose[idx]].loose = 0
-    w.filled[0].loose = 0
+def loosen(work: Scratch, task: int) -> None:
+    if not work.mark[task].loose:
+        work.mark[task].loose = 1
+        work.loose[work.filled[0].loose] = task
+        work.filled[0].loose += 1
 
 
 @inner_kernel
-def make_stale(w: Scratch, task: int) -> None:
-    if not w.mark[task].stale:
-        w.mark[task].stale = 1
-        w.stale[w.filled[0].stale] = task
-        w.filled[0].stale += 1
+def forget_loose(work: Scratch) -> None:
+    for idx in range(work.filled[0].loose):
+        work.mark[work.loose[idx]].loose = 0
+    work.filled[0].loose = 0
 
 
 @inner_kernel
-def eject(p: Problem, s: State, w: Scratch, task: int) -> None:
+def make_stale(work: Scratch, task: int) -> None:
+    if not work.mark[task].stale:
+        work.mark[task].stale = 1
+        work.stale[work.filled[0].stale] = task
+        work.filled[0].stale += 1
+
+
+@inner_kernel
+def eject(day: Problem, plan: State, work: Scratch, task: int) -> None:
     """Take a task out of its route, and note what that leaves to do."""
-    touch(w, s.stop[task].route)
-    loosen(w, task)
-    if p.coupled:
-        make_stale(w, task)
-    detach(p, s, task)
+    touch(work, plan.stop[task].route)
+    loosen(work, task)
+    if day.coupled:
+        make_stale(work, task)
+    detach(day, plan, task)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hhc_cp.schedule.limits import BARRED
 from hhc_cp.solving.jit import inner_kernel
 from hhc_cp.solving.search.problem import NONE, Problem, record
 
@@ -35,10 +36,10 @@ class State(NamedTuple):
     """Nurses who must work and do not, then the visits left out at each rank."""
 
 
-def empty_state(p: Problem, skills: int, ranks: int, total_weight: int) -> State:
-    routes, nurses = len(p.shift), len(p.nurse)
+def empty_state(day: Problem, skills: int, ranks: int, total_weight: int) -> State:
+    routes, nurses = len(day.shift), len(day.nurse)
     layout: list[tuple[np.dtype, int]] = [
-        (STOP, len(p.node)),
+        (STOP, len(day.node)),
         (ROUTE, routes),
         (LOAD, nurses),
         (np.dtype(np.int32), nurses * skills),
@@ -52,15 +53,15 @@ def empty_state(p: Problem, skills: int, ranks: int, total_weight: int) -> State
         for (kind, count), offset in zip(layout, words, strict=False)
     )
 
-    starts = p.tasks + np.arange(routes)
-    stop["route"] = np.concatenate([np.full(p.tasks, NONE), np.tile(np.arange(routes), 2)])
+    starts = day.tasks + np.arange(routes)
+    stop["route"] = np.concatenate([np.full(day.tasks, NONE), np.tile(np.arange(routes), 2)])
     stop["next"][starts], stop["previous"][starts + routes] = starts + routes, starts
     for field in ("latest", "place", "duration"):
-        stop[field] = p.node[field]
-    route["rest_after"] = np.where(p.shift["has_rest"], starts, NONE)
-    total["unplaced"], total["downgrading"] = p.tasks, total_weight
-    shortfall[:] = np.bincount(p.node["rank"], p.node["counts"], minlength=ranks + 1)
-    shortfall[IDLE] = nurses * p.every_nurse_works
+        stop[field] = day.node[field]
+    route["rest_after"] = np.where(day.shift["has_rest"], starts, NONE)
+    total["unplaced"], total["downgrading"] = day.tasks, total_weight
+    shortfall[:] = np.bincount(day.node["rank"], day.node["counts"], minlength=ranks + 1)
+    shortfall[IDLE] = nurses * day.every_nurse_works
     return State(memory, stop, route, load, uses.reshape(nurses, skills), total, shortfall)
 
 
@@ -80,79 +81,84 @@ def compare(left: np.ndarray, right: np.ndarray) -> int:
 
 
 @inner_kernel
-def cost(p: Problem, s: State) -> float:
-    total = s.total[0]
-    return (
-        total.travel
-        + total.strangers * p.stranger_price
-        + total.late * p.late_price
-        + total.worst_late * p.worst_late_price
-    )
+def cost(day: Problem, plan: State) -> float:
+    total = plan.total[0]
+    return total.travel + total.strangers * day.stranger_price + late_cost(day, plan)
 
 
 @inner_kernel
-def may_take(p: Problem, s: State, nurse: int, task: int) -> bool:
+def late_cost(day: Problem, plan: State) -> float:
+    return plan.total[0].late * day.late_price + plan.total[0].worst_late * day.worst_late_price
+
+
+@inner_kernel
+def may_take(day: Problem, plan: State, nurse: int, task: int) -> bool:
     """Whether the rules that do not depend on time let this nurse add this task."""
-    if p.standing[task, nurse] < 0 or s.load[nurse].visits >= p.nurse[nurse].max_visits:
+    load, most = plan.load[nurse], day.nurse[nurse]
+    if day.standing[task, nurse] == BARRED or load.visits >= most.max_visits:
         return False
-    if s.load[nurse].skills >= p.nurse[nurse].max_skills and not s.uses[nurse, p.node[task].skill]:
+    if load.skills >= most.max_skills and not plan.uses[nurse, day.node[task].skill]:
         return False
-    rival = p.node[task].rival
+    rival = day.node[task].rival
     while rival != task:
-        route = s.stop[rival].route
-        if route != NONE and p.shift[route].nurse == nurse:
+        route = plan.stop[rival].route
+        if route != NONE and day.shift[route].nurse == nurse:
             return False
-        rival = p.node[rival].rival
+        rival = day.node[rival].rival
     return True
 
 
 @inner_kernel
-def attach(p: Problem, s: State, task: int, after: int) -> None:
+def attach(day: Problem, plan: State, task: int, after: int) -> None:
     """Put a task into a route, and keep all totals but lateness. Times are the caller's job."""
-    route, before = s.stop[after].route, s.stop[after].next
-    s.stop[task].route = route
-    s.stop[task].leg = 0
-    _count(p, s, task, 1)
-    _connect(p, s, after, task)
-    _connect(p, s, task, before)
+    route, before = plan.stop[after].route, plan.stop[after].next
+    plan.stop[task].route = route
+    plan.stop[task].leg = 0
+    _count(day, plan, task, 1)
+    _connect(day, plan, after, task)
+    _connect(day, plan, task, before)
 
 
 @inner_kernel
-def detach(p: Problem, s: State, task: int) -> None:
+def detach(day: Problem, plan: State, task: int) -> None:
     """The reverse of `attach`. A break beside the task stays in the gap that it leaves."""
-    stop = s.stop[task]
-    _count(p, s, task, -1)
-    s.total[0].travel -= stop.leg
-    _connect(p, s, stop.previous, stop.next)
-    if s.route[stop.route].rest_after == task:
-        s.route[stop.route].rest_after = stop.previous
+    stop = plan.stop[task]
+    _count(day, plan, task, -1)
+    plan.total[0].travel -= stop.leg
+    _connect(day, plan, stop.previous, stop.next)
+    if plan.route[stop.route].rest_after == task:
+        plan.route[stop.route].rest_after = stop.previous
     stop.route = NONE
 
 
 @inner_kernel
-def _connect(p: Problem, s: State, origin: int, destination: int) -> None:
-    stays_home = origin >= p.tasks and destination >= p.tasks
-    leg = 0 if stays_home else p.outbound[p.node[origin].place, p.node[destination].place]
-    s.total[0].travel += leg - s.stop[origin].leg
-    s.stop[origin].leg = leg
-    s.stop[origin].next = destination
-    s.stop[destination].previous = origin
+def _connect(day: Problem, plan: State, origin: int, destination: int) -> None:
+    stays_home = origin >= day.tasks and destination >= day.tasks
+    leg = 0 if stays_home else day.outbound[day.node[origin].place, day.node[destination].place]
+    plan.total[0].travel += leg - plan.stop[origin].leg
+    plan.stop[origin].leg = leg
+    plan.stop[origin].next = destination
+    plan.stop[destination].previous = origin
 
 
 @inner_kernel
-def _count(p: Problem, s: State, task: int, change: int) -> None:
-    node, route = p.node[task], s.stop[task].route
-    nurse = p.shift[route].nurse
-    load = s.load[nurse]
-    s.route[route].size += change
-    s.shortfall[node.rank] -= change * node.counts
-    s.total[0].unplaced -= change
-    s.total[0].strangers += change * p.standing[task, nurse]
-    # A count passes between 0 and 1 exactly when its old and new values sum to 1.
-    if p.every_nurse_works and 2 * load.visits + change == 1:
-        s.shortfall[IDLE] -= change
+def _count(day: Problem, plan: State, task: int, change: int) -> None:
+    node, route = day.node[task], plan.stop[task].route
+    nurse = day.shift[route].nurse
+    load = plan.load[nurse]
+    plan.route[route].size += change
+    plan.shortfall[node.rank] -= change * node.counts
+    plan.total[0].unplaced -= change
+    plan.total[0].strangers += change * day.standing[task, nurse]
+    if day.every_nurse_works and _first_or_last(load.visits, change):
+        plan.shortfall[IDLE] -= change
     load.visits += change
-    if 2 * s.uses[nurse, node.skill] + change == 1:
+    if _first_or_last(plan.uses[nurse, node.skill], change):
         load.skills += change
-        s.total[0].downgrading -= change * node.weight
-    s.uses[nurse, node.skill] += change
+        plan.total[0].downgrading -= change * node.weight
+    plan.uses[nurse, node.skill] += change
+
+
+@inner_kernel
+def _first_or_last(count: int, change: int) -> bool:
+    return min(count, count + change) == 0

@@ -5,193 +5,201 @@ all lower limits that rise together, so the earliest schedule is feasible if any
 least late. Delays spread from task to task until none is left, as in Bellman and Ford's method.
 """
 
+import math
+
 from hhc_cp.domain.units import MINUTE
+from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
-from hhc_cp.solving.search.problem import NEVER, NONE, Problem
+from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, eject, make_stale, touch
-from hhc_cp.solving.search.state import State
+from hhc_cp.solving.search.state import State, late_cost
 
 
 @inner_kernel
-def arrival(p: Problem, route: int, origin: int, goal: int, free: int, leg: int, rest: bool) -> int:
+def arrival(
+    day: Problem, route: int, origin: int, goal: int, free: int, leg: int, rest: bool
+) -> int:
     """The first start at `goal` for a nurse who is `free` at `origin`, with or without a break."""
     at = free + leg
     if rest:
-        shift = p.shift[route]
-        rested = NEVER
+        shift, rested = day.shift[route], NEVER
         if free <= shift.rest_latest:
             rested = max(at, shift.rest_earliest) + shift.rest_duration
-        if origin >= p.tasks:
+        if origin >= day.tasks:  # She may instead set out too late to be owed a break,
             at = min(rested, max(free, shift.rest_latest) + leg)
-        elif goal < p.tasks or at > shift.rest_earliest:
+        elif goal < day.tasks or at > shift.rest_earliest:  # or be home too soon.
             at = rested
-    if p.whole_minutes and goal < p.tasks:
+    if day.whole_minutes and goal < day.tasks:
         at += -at % MINUTE
-    return max(at, p.node[goal].earliest)
+    return max(at, day.node[goal].earliest)
 
 
 @inner_kernel
-def next_arrival(p: Problem, s: State, node: int, start: int) -> int:
+def next_arrival(day: Problem, plan: State, node: int, start: int) -> int:
     """The first start at the next node of the route, if this one starts then."""
-    stop = s.stop[node]
-    rest = s.route[stop.route].rest_after == node
-    return arrival(p, stop.route, node, stop.next, start + p.node[node].duration, stop.leg, rest)
+    stop = plan.stop[node]
+    rest = plan.route[stop.route].rest_after == node
+    return arrival(
+        day, stop.route, node, stop.next, start + day.node[node].duration, stop.leg, rest
+    )
 
 
 @inner_kernel
-def set_latest(p: Problem, s: State, task: int) -> None:
+def set_latest(day: Problem, plan: State, task: int) -> None:
     """Work out `latest` from a task back to the start of its route."""
-    route = s.stop[task].route
-    shift = p.shift[route]
-    while task < p.tasks:
-        stop = s.stop[task]
-        limit = s.stop[stop.next].latest
+    route = plan.stop[task].route
+    shift = day.shift[route]
+    while task < day.tasks:
+        stop = plan.stop[task]
+        limit = plan.stop[stop.next].latest
         free = limit - stop.leg
-        if s.route[route].rest_after == task:
+        if plan.route[route].rest_after == task:
             unrested = min(limit, shift.rest_earliest) - stop.leg
             free = min(free - shift.rest_duration, shift.rest_latest)
             if shift.rest_earliest + shift.rest_duration > limit:
                 free = -NEVER
-            if stop.next >= p.tasks:
+            if stop.next >= day.tasks:
                 free = max(free, unrested)
-        latest = max(-NEVER, min(p.node[task].latest, free - p.node[task].duration))
-        stop.latest = latest - latest % MINUTE if p.whole_minutes else latest
+        latest = max(-NEVER, min(day.node[task].latest, free - day.node[task].duration))
+        stop.latest = latest - latest % MINUTE if day.whole_minutes else latest
         task = stop.previous
 
 
 @inner_kernel
-def spread(p: Problem, s: State, w: Scratch, origin: int, budget: float, steps: int) -> int:
-    """Pass on the starts of the tasks in `w.delays`. Returns a task that cannot wait, or NONE.
+def spread(day: Problem, plan: State, work: Scratch, origin: int, budget: float, steps: int) -> int:
+    """Pass on the starts of the tasks in `work.delays`. Returns a task that cannot wait, or NONE.
 
     A delay that comes back to `origin` is a deadlock. So is, in all likelihood, a queue of more
     than `steps`. It also gives up once the added lateness costs more than `budget`.
     """
-    total, done = s.total[0], 0
-    limit = budget + total.late * p.late_price + total.worst_late * p.worst_late_price
-    while done < w.filled[0].delays:
-        task = w.delays[done].node
+    limit, done = budget + late_cost(day, plan), 0
+    while done < work.filled[0].delays:
+        task = work.delays[done].node
         done += 1
-        start = s.stop[task].start
-        for idx in range(p.node[task].first_link - 1, p.node[task].end_link):
-            if idx < p.node[task].first_link:
-                other, at = s.stop[task].next, next_arrival(p, s, task, start)
-            else:
-                other, at = p.link[idx].other, start + p.link[idx].least
-            if other >= p.tasks or s.stop[other].route == NONE or at <= s.stop[other].start:
-                continue
-            if at > s.stop[other].latest or other == origin or w.filled[0].delays >= steps:
-                return other
-            delay(p, s, w, other, at)
-            if total.late * p.late_price + total.worst_late * p.worst_late_price > limit:
-                return other
+        start, first_link = plan.stop[task].start, day.node[task].first_link
+        # The next stop of its route is held up first, and then each task that is linked to it.
+        other, at = plan.stop[task].next, next_arrival(day, plan, task, start)
+        for link in range(first_link, day.node[task].end_link + 1):
+            if other < day.tasks and plan.stop[other].route != NONE and at > plan.stop[other].start:
+                if (
+                    at > plan.stop[other].latest
+                    or other == origin
+                    or work.filled[0].delays >= steps
+                ):
+                    return other
+                delay(day, plan, work, other, at)
+                if late_cost(day, plan) > limit:
+                    return other
+            if link < day.node[task].end_link:
+                other, at = day.link[link].other, start + day.link[link].least
     return NONE
 
 
 @inner_kernel
-def delay(p: Problem, s: State, w: Scratch, task: int, start: int) -> None:
+def delay(day: Problem, plan: State, work: Scratch, task: int, start: int) -> None:
     """Move a start later, price that, and queue the task. Twins share their visit's lateness."""
-    node, entry = p.node[task], w.delays[w.filled[0].delays]
-    entry.node, entry.start = task, s.stop[task].start
-    w.filled[0].delays += 1
+    node, entry = day.node[task], work.delays[work.filled[0].delays]
+    entry.node, entry.start = task, plan.stop[task].start
+    work.filled[0].delays += 1
     if start > node.due:
-        s.total[0].late += (start - max(node.due, entry.start)) / node.team
-        s.total[0].worst_late = max(s.total[0].worst_late, start - node.due)
-    s.stop[task].start = start
+        plan.total[0].late += (start - max(node.due, entry.start)) / node.team
+        plan.total[0].worst_late = max(plan.total[0].worst_late, start - node.due)
+    plan.stop[task].start = start
 
 
 @outlined_kernel
-def retime(p: Problem, s: State, w: Scratch) -> None:
+def retime(day: Problem, plan: State, work: Scratch) -> None:
     """Restore the invariant after any change to the touched routes, ejecting what does not fit."""
     while True:
-        for idx in range(w.filled[0].touched):
-            _mend(p, s, w, w.touched[idx])
-            w.mark[w.touched[idx]].touched = 0
-        w.filled[0].touched = 0
-        culprit = _settle_links(p, s, w) if p.coupled else NONE
+        for idx in range(work.filled[0].touched):
+            _mend(day, plan, work, work.touched[idx])
+            work.mark[work.touched[idx]].touched = 0
+        work.filled[0].touched = 0
+        culprit = _settle_links(day, plan, work) if day.coupled else NONE
         if culprit == NONE:
             return
-        eject(p, s, w, culprit)
-        for route in range(len(s.route)):
-            touch(w, route)
+        eject(day, plan, work, culprit)
+        for route in range(len(plan.route)):
+            touch(work, route)
 
 
 @inner_kernel
-def _mend(p: Problem, s: State, w: Scratch, route: int) -> None:
+def _mend(day: Problem, plan: State, work: Scratch, route: int) -> None:
     """Make one route feasible by itself. Even a removal can break it: roads are not triangular."""
-    node, start = p.tasks + route, 0
-    while s.route[route].size > 0:
-        goal, at = s.stop[node].next, next_arrival(p, s, node, start)
-        if at > p.node[goal].latest:
-            eject(p, s, w, goal if goal < p.tasks else node)
-            node, start = p.tasks + route, 0
-        elif goal >= p.tasks:
-            set_latest(p, s, node)
+    node, start = day.tasks + route, 0
+    while plan.route[route].size > 0:
+        goal, at = plan.stop[node].next, next_arrival(day, plan, node, start)
+        if at > day.node[goal].latest:
+            eject(day, plan, work, goal if goal < day.tasks else node)
+            node, start = day.tasks + route, 0
+        elif goal >= day.tasks:
+            set_latest(day, plan, node)
             return
         else:
             node, start = goal, at
-            if p.coupled:
-                make_stale(w, node)
+            if day.coupled:
+                make_stale(work, node)
             else:
-                s.stop[node].start = start
+                plan.stop[node].start = start
 
 
 @inner_kernel
-def _settle_links(p: Problem, s: State, w: Scratch) -> int:
+def _settle_links(day: Problem, plan: State, work: Scratch) -> int:
     """Time the stale tasks afresh, with all that they held up. Returns a misfit, or NONE."""
-    _find_held_up(p, s, w)
-    stale, w.filled[0].stale, w.filled[0].delays = w.filled[0].stale, 0, 0
+    _find_held_up(day, plan, work)
+    stale, work.filled[0].stale, work.filled[0].delays = work.filled[0].stale, 0, 0
     for idx in range(stale):
-        w.mark[w.stale[idx]].stale = 0
-        s.stop[w.stale[idx]].start = -NEVER
+        work.mark[work.stale[idx]].stale = 0
+        plan.stop[work.stale[idx]].start = -NEVER
     for idx in range(stale):
-        task = w.stale[idx]
-        if s.stop[task].route != NONE:
-            previous = s.stop[task].previous
-            start = next_arrival(p, s, previous, s.stop[previous].start)
-            start = max(start, linked_earliest(p, s, task))
-            if start > s.stop[task].latest:
+        task = work.stale[idx]
+        if plan.stop[task].route != NONE:
+            previous = plan.stop[task].previous
+            start = next_arrival(day, plan, previous, plan.stop[previous].start)
+            start = max(start, linked_earliest(day, plan, task))
+            if start > plan.stop[task].latest:
                 return task
-            delay(p, s, w, task, start)
-    culprit = spread(p, s, w, NONE, float("inf"), min(len(w.delays), 100 * stale))
-    if p.late_price > 0 or p.worst_late_price > 0:
-        _sum_lateness(p, s)
+            delay(day, plan, work, task, start)
+    culprit = spread(day, plan, work, NONE, math.inf, min(len(work.delays), 100 * stale))
+    if day.late_price > 0 or day.worst_late_price > 0:
+        _sum_lateness(day, plan)
     return culprit
 
 
 @inner_kernel
-def _find_held_up(p: Problem, s: State, w: Scratch) -> None:
+def _find_held_up(day: Problem, plan: State, work: Scratch) -> None:
     """Make stale every task whose start is set by a stale one, and so might now be earlier."""
     done = 0
-    while done < w.filled[0].stale:
-        task = w.stale[done]
+    while done < work.filled[0].stale:
+        task = work.stale[done]
         done += 1
-        stop = s.stop[task]
-        if stop.route != NONE and stop.next < p.tasks and not w.mark[stop.next].stale:
-            start = s.stop[stop.next].start
-            if p.node[stop.next].earliest < start <= next_arrival(p, s, task, stop.start):
-                make_stale(w, stop.next)
-        for idx in range(p.node[task].first_link, p.node[task].end_link):
-            link = p.link[idx]
-            if s.stop[link.other].start == stop.start + link.least:
-                make_stale(w, link.other)
+        stop = plan.stop[task]
+        if stop.route != NONE and stop.next < day.tasks and not work.mark[stop.next].stale:
+            start = plan.stop[stop.next].start
+            if day.node[stop.next].earliest < start <= next_arrival(day, plan, task, stop.start):
+                make_stale(work, stop.next)
+        for idx in range(day.node[task].first_link, day.node[task].end_link):
+            link = day.link[idx]
+            if plan.stop[link.other].start == stop.start + link.least:
+                make_stale(work, link.other)
 
 
 @inner_kernel
-def linked_earliest(p: Problem, s: State, task: int) -> int:
-    earliest = p.node[task].earliest
-    for idx in range(p.node[task].first_link, p.node[task].end_link):
-        other = s.stop[p.link[idx].other]
+def linked_earliest(day: Problem, plan: State, task: int) -> int:
+    earliest = day.node[task].earliest
+    for idx in range(day.node[task].first_link, day.node[task].end_link):
+        other = plan.stop[day.link[idx].other]
         if other.route != NONE:
-            earliest = max(earliest, other.start - p.link[idx].most)
+            earliest = max(earliest, other.start - day.link[idx].most)
     return earliest
 
 
 @inner_kernel
-def _sum_lateness(p: Problem, s: State) -> None:
-    total = s.total[0]
+def _sum_lateness(day: Problem, plan: State) -> None:
+    total = plan.total[0]
     total.late = total.worst_late = 0.0
-    for task in range(p.tasks):
-        late = s.stop[task].start - p.node[task].due
-        if late > 0 and s.stop[task].route != NONE:
-            total.late += late / p.node[task].team
+    for task in range(day.tasks):
+        late = plan.stop[task].start - day.node[task].due
+        if late > 0 and plan.stop[task].route != NONE:
+            total.late += late / day.node[task].team
             total.worst_late = max(total.worst_late, late)

@@ -1,6 +1,4 @@
-import math
 import random
-import time
 
 import pytest
 
@@ -10,8 +8,9 @@ from hhc_cp.domain import RULE_SETS, Plan, Rules, Score, Solution
 from hhc_cp.intake import read_day
 from hhc_cp.settings import Settings
 from hhc_cp.solving.bounds import bound_front, cuts, pricing, prove, tree
+from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import Evidence
-from tests.builders import DATE, day, nurse, shift, visit
+from tests.builders import DATE, day, nurse, shift, untimed, visit
 
 STRICT = Rules(allow_unserved=False)
 MINUTE = 100_000
@@ -29,7 +28,7 @@ def knowing(*points, missed=(0,)):
 
 def outcome(the_day, rules, epsilon, known=None):
     """The proven cost and the best plan's score, as (bound, cost, downgrading) in users' units."""
-    found, plans = prove(the_day, rules, known or Evidence(), 100 * epsilon, math.inf)
+    found, plans = prove(the_day, rules, known or Evidence(), 100 * epsilon, untimed())
     verdicts = [check(the_day, rules, each) for each in plans]
     assert not any(verdict.breaches for verdict in verdicts)
     if found.bounds[0].cost is None:
@@ -61,7 +60,7 @@ def test_the_epsilon_below_the_published_front_is_infeasible():
 
 def test_cuts_with_limited_memory_lead_to_the_same_optimum(monkeypatch):
     monkeypatch.setattr(cuts, "FULL_MEMORY_UP_TO", 0)
-    monkeypatch.setattr(tree, "FEW_TOURS", 150)
+    monkeypatch.setattr(tree, "FEW_PATHS", 150)
     result = outcome(paper("paper-25"), RULE_SETS["paper"], 0, knowing((0, 930)))
     assert result == (929.715, 929.715, 0)
 
@@ -82,13 +81,13 @@ def test_a_tie_that_only_a_relaxed_rule_forbids_is_not_called_optimal():
         visit("V3", "A", (50, 50)),
     ]
     tie = day([nurse("Ann", "AB"), resting], visits)
-    found, plans = prove(tie, STRICT, knowing((3, 50), missed=(0, 0)), 900, math.inf)
+    found, plans = prove(tie, STRICT, knowing((3, 50), missed=(0, 0)), 900, untimed())
     assert (found.bounds[0].cost, plans) == (50 * MINUTE - 1, [])
 
 
 def test_the_lateness_of_a_two_nurse_visit_is_paid_once():
     late = day([nurse("Ann"), nurse("Bea")], [visit("V1", window=(0, 4), nurses_needed=2)])
-    found, _ = prove(late, Rules(max_late=None), knowing((0, 46)), 0, math.inf)
+    found, _ = prove(late, Rules(max_late=None), knowing((0, 46)), 0, untimed())
     assert found.bounds[0].cost == 46 * MINUTE
 
 
@@ -109,7 +108,7 @@ def test_a_nurse_with_more_skills_than_bits_is_bounded_validly():
     # She has time for one visit only. The nearest is for a skill that has no bit.
     expert = day([nurse("Ann", weights)], visits, {("depot", "S9"): 1}, weights=weights)
     known = knowing((69, 20), missed=(69,))
-    known |= bound_front(expert, Rules(), known, math.inf, 1)
+    known |= bound_front(expert, Rules(), known, untimed(), 1)
     assert known.lower_bound(6900) == 11 * MINUTE
     assert known.downgrading_bound() <= 6900
 
@@ -121,41 +120,41 @@ def test_a_day_without_visits_costs_nothing_and_uses_no_skill():
 
 
 def test_nothing_is_claimed_before_it_is_known_what_can_be_served():
-    assert prove(paper("paper-10"), Rules(), Evidence(), 0, math.inf) == (Evidence(), [])
+    assert prove(paper("paper-10"), Rules(), Evidence(), 0, untimed()) == (Evidence(), [])
 
 
 def test_a_run_without_a_deadline_repeats_exactly():
-    runs = [prove(paper("paper-10"), STRICT, Evidence(), 700, math.inf) for _ in range(2)]
+    runs = [prove(paper("paper-10"), STRICT, Evidence(), 700, untimed()) for _ in range(2)]
     assert runs[0] == runs[1]
-    assert runs[0][0].columns
+    assert runs[0][0].orders
 
 
 def test_pricing_that_runs_out_of_room_proves_nothing(monkeypatch):
     monkeypatch.setattr(pricing, "POOL", 3)
-    found, _ = prove(paper("paper-10"), STRICT, knowing((6, 500)), 700, math.inf)
+    found, _ = prove(paper("paper-10"), STRICT, knowing((6, 500)), 700, untimed())
     assert [bound.cost for bound in found.bounds] == [0]
 
 
 def test_the_front_of_25_patients_gets_close_bounds_and_its_least_downgrading_is_proven():
     points = [(18, 904.743), (12, 924.854), (10, 1007.038), (9, 1114.78)]
     known = knowing(*points)
-    known |= bound_front(paper("paper-25"), RULE_SETS["paper-tables"], known, math.inf, 2)
+    known |= bound_front(paper("paper-25"), RULE_SETS["paper-tables"], known, untimed(), 2)
     for downgrading, cost in points:
         assert 0.99 * cost <= known.lower_bound(100 * downgrading) / MINUTE <= cost
     assert known.downgrading_bound() == 900
-    assert known.duties
+    assert known.workdays
 
 
 def test_with_time_to_spare_the_front_is_closed_and_a_better_plans_routes_join_the_pool():
     the_day, rules, known = paper("paper-10"), RULE_SETS["paper-tables"], knowing((10, 650))
-    found = bound_front(the_day, rules, known, time.monotonic() + 600, 1)
+    found = bound_front(the_day, rules, known, Budget(600), 1)
     assert (known | found).lower_bound(1000) == 60_043_000
-    assert {duty[0].nurse_id for duty in found.duties} == set(the_day.nurse)
+    assert {workday[0].nurse_id for workday in found.workdays} == set(the_day.nurse)
 
 
 def test_after_the_deadline_every_point_still_gets_the_floor():
     rng = random.Random(0)
     visits = [visit(f"V{number}", at=f"P{rng.randrange(5)}") for number in range(40)]
     known = knowing((0, 60))
-    known |= bound_front(day([nurse("Ann")], visits), Rules(), known, time.monotonic(), 2)
+    known |= bound_front(day([nurse("Ann")], visits), Rules(), known, Budget(0), 2)
     assert known.lower_bound(0) == 50 * MINUTE

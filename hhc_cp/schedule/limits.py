@@ -1,0 +1,109 @@
+"""Who may make a visit, and when."""
+
+from collections import defaultdict
+from dataclasses import replace
+from math import gcd
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hhc_cp.domain import Day, Nurse, Rules, Shift, Visit
+from hhc_cp.domain.units import HORIZON, MINUTE
+
+NEVER = 8 * HORIZON
+"""Later than any limit, so that a journey this long fails every check of time."""
+BARRED, WELCOME, STRANGER = -1, 0, 1
+
+
+class Span(NamedTuple):
+    """The first and the last of a range of times. It is false if there are none."""
+
+    first: int
+    last: int
+
+    def __bool__(self) -> bool:
+        return self.first <= self.last
+
+    def __and__(self, other: "Span") -> "Span":
+        return Span(max(self.first, other.first), min(self.last, other.last))
+
+    def inwards(self, unit: int) -> "Span":
+        return Span(self.first + -self.first % unit, self.last - self.last % unit)
+
+
+def start_unit(rules: Rules) -> int:
+    """Every start is a multiple of this many ticks."""
+    return MINUTE if rules.whole_minutes else 1
+
+
+def weight_unit(day: Day) -> int:
+    """Every downgrading is a multiple of this."""
+    return gcd(*(service.weight for service in day.services)) or 1
+
+
+def start_range(visit: Visit, rules: Rules) -> Span:
+    """The starts that a visit's window, its pin and the rules allow."""
+    span = Span(
+        visit.earliest, HORIZON if rules.max_late is None else visit.latest + rules.max_late
+    )
+    if visit.pinned_start is not None:
+        span &= Span(visit.pinned_start, visit.pinned_start)
+    return span.inwards(start_unit(rules))
+
+
+def gap_range(visit: Visit, rules: Rules) -> Span:
+    """The times allowed from the start of the visit that this one follows."""
+    most = 2 * HORIZON if visit.max_gap is None else visit.max_gap
+    return Span(visit.min_gap, most).inwards(start_unit(rules))
+
+
+def back_by(shift: Shift) -> int:
+    return 4 * HORIZON if shift.end is None else shift.end
+
+
+def may_serve(nurse: Nurse, visit: Visit) -> bool:
+    return (
+        visit.service_id in nurse.skills
+        and nurse.id not in visit.excluded_nurses
+        and (nurse.id in visit.pinned_nurses or len(visit.pinned_nurses) < visit.nurses_needed)
+    )
+
+
+def may_work(rules: Rules, nurse: Nurse, visits: list[Visit]) -> bool:
+    """Whether these visits may be a nurse's whole day, times aside."""
+    distinct = {visit.id if rules.repeat_visits else visit.patient_id for visit in visits}
+    return (
+        len(distinct) == len(visits)
+        and (nurse.max_visits is None or len(visits) <= nurse.max_visits)
+        and not (rules.leave_skill_unused and nurse.skills <= {v.service_id for v in visits})
+        and all(may_serve(nurse, visit) for visit in visits)
+    )
+
+
+def is_stranger(nurse: Nurse, visit: Visit) -> bool:
+    return bool(visit.preferred_nurses) and nurse.id not in visit.preferred_nurses
+
+
+def standings(day: Day) -> NDArray[np.int8]:
+    """BARRED, WELCOME or STRANGER, by visit and nurse."""
+    rows: dict[tuple, NDArray[np.int8]] = {}
+    table = np.empty((len(day.visits), len(day.nurses)), np.int8)
+    for row, visit in zip(table, day.visits, strict=True):
+        named = visit.pinned_nurses, visit.preferred_nurses, visit.excluded_nurses
+        if (terms := (visit.service_id, visit.nurses_needed, *named)) not in rows:
+            each = [is_stranger(n, visit) if may_serve(n, visit) else BARRED for n in day.nurses]
+            rows[terms] = np.array(each, np.int8)
+        row[:] = rows[terms]
+    return table
+
+
+def nurse_kinds(day: Day, *, breaks: bool = True) -> list[list[Nurse]]:
+    """Groups of interchangeable nurses; without `breaks`, of those who differ only in theirs."""
+    pinned = {who for visit in day.visits for who in visit.pinned_nurses}
+    kinds = defaultdict(list)
+    for nurse, standing in zip(day.nurses, standings(day).T, strict=True):
+        shifts = tuple(shift if breaks else replace(shift, rest=None) for shift in nurse.shifts)
+        own = nurse.id if nurse.id in pinned else None
+        kinds[own, nurse.skills, shifts, nurse.max_visits, standing.tobytes()].append(nurse)
+    return list(kinds.values())
