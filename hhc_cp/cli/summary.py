@@ -11,6 +11,7 @@ from rich.text import Text
 
 from hhc_cp.cli.terminal import indented, plain
 from hhc_cp.domain import Front, Run
+from hhc_cp.domain.input_tables import describes_input
 from hhc_cp.domain.units import HUNDRED, cost_minutes, minutes, points
 from hhc_cp.domain.words import counted
 from hhc_cp.schedule.timeline import itineraries, known_nurse_share, workload_spread
@@ -33,11 +34,20 @@ def exit_status(run: Run) -> int:
 
 
 def print_run(console: Console, run: Run, folder: object) -> None:
-    """Who is served, the front, the chosen point and why, and where the files are."""
+    """Who is served, the front, the chosen point and why, and where the files are.
+
+    A day with no downgrading has no front to show.
+    """
     console.print()
     console.print(_headline(run))
-    for block in ("", _front_table(run), "", *_front_notes(run.front), "", *_choice(run)):
-        console.print(block)
+    console.print()
+    if run.day.total_weight:
+        for block in (_front_table(run), "", *_front_notes(run.front), "", _choice(run)):
+            console.print(block)
+    elif run.chosen.plan.routes:
+        console.print(_only_plan(run))
+    for line in _work(run):
+        console.print(line)
     for block in (*_unserved(run), *_findings(run)):
         console.print(block)
     console.print()
@@ -74,7 +84,9 @@ def _headline(run: Run) -> Text:
     total = len(day.visits) + len(day.set_aside)
     working = len({route.nurse_id for route in run.chosen.plan.routes})
     if not total:
-        return plain(f"{day.service_date:%A %Y-%m-%d}: no visits, so the plan is empty.", "bold")
+        return plain(
+            f"{day.service_date:%A %Y-%m-%d}: no visits, so the plan is empty.", "bold yellow"
+        )
     return plain(
         f"{day.service_date:%A %Y-%m-%d}: {total - unserved} of {counted(total, 'visit')} served, "
         f"by {working} of {counted(len(day.nurses), 'nurse')}.",
@@ -114,10 +126,19 @@ def _front_notes(front: Front) -> Iterator[Text]:
             yield plain(sentence.format(listed + more), style)
 
 
-def _choice(run: Run) -> Iterator[Text]:
+def _only_plan(run: Run) -> Text:
+    score = run.chosen.score
+    cost = f", cost {cost_minutes(score.cost):.3f}" * (score.cost != score.travel * HUNDRED)
+    return plain(f"Travel {minutes(score.travel):.3f} min{cost}: {run.chosen.quality}.")
+
+
+def _choice(run: Run) -> Text:
     choice = run.choice
     by = f", by {choice.chosen_by}" if choice.chosen_by else ""
-    yield plain(f"Chosen: point {choice.point}{by}. ", "bold") + plain(choice.reason)
+    return plain(f"Chosen: point {choice.point}{by}. ", "bold") + plain(choice.reason)
+
+
+def _work(run: Run) -> Iterator[Text]:
     days = itineraries(run.day, run.chosen.plan)
     if run.chosen.plan.routes:
         least, most, deviation = map(minutes, workload_spread(days))
@@ -141,16 +162,20 @@ def _unserved(run: Run) -> Iterator[Text | Padding]:
 
 
 def _findings(run: Run) -> Iterator[Text | Padding]:
-    if run.findings:
+    if findings := [finding for finding in run.findings if not describes_input(finding)]:
         order = ["fatal", "error", "warning", "info"]
         lines = []
-        for finding in sorted(run.findings, key=lambda finding: order.index(finding.severity)):
+        for finding in sorted(findings, key=lambda finding: order.index(finding.severity)):
             row = finding.row and f"row {finding.row}"
             place = ", ".join(part for part in (finding.table, row, finding.column) if part)
             lines.append(f"{finding.severity} in {place}: {finding.message}")
         yield Text()
         yield plain(f"{counted(len(lines), 'finding')}:", "bold")
         yield from _items(lines, "findings.parquet")
+    account = filter(describes_input, run.findings)
+    if omissions := [finding for finding in account if finding.message.startswith("Left out, ")]:
+        yield Text()
+        yield from _items([f"{f.table}: {f.message}" for f in omissions], "findings.parquet")
 
 
 def _items(lines: list[str], file: str) -> Iterator[Padding]:

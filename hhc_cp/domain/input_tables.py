@@ -12,7 +12,7 @@ NO_BASE = "(no base)"
 """Where a shift starts and ends when there is no depot or home: no distance from anywhere."""
 
 Kind = Literal[
-    "id", "text", "list", "number", "whole", "degrees", "minutes", "time", "date", "flag"
+    "id", "text", "list", "number", "whole", "degrees", "minutes", "time", "date", "days", "flag"
 ]
 
 
@@ -32,20 +32,24 @@ _SELECTION = (
         "Rows of other dates are left out.",
         aliases=("service_date", "visit_date", "shift_date"),
     ),
+    Column("days", "days", "The weekdays on which the row counts, such as Mon;Thu. Blank is all."),
+    Column("first_date", "date", "The row counts from this date."),
+    Column("last_date", "date", "The row counts until this date, which is included."),
     Column("status", "text", "A row marked cancelled is left out.", aliases=("visit_status",)),
+    Column("active", "flag", "no leaves the row out."),
     Column("cancelled", "flag", "yes leaves the row out.", aliases=("canceled",)),
 )
 
 _TABLES = {
     "services": (
         Column("service_id", "id", "The service, as visits and skills name it.", True),
-        Column("weight", "number", "What it costs to leave this skill unused: 0 or more.", True),
+        Column("weight", "number", "What it costs to leave this skill unused: 0 or more."),
         Column("name", "text", "What people call it.", aliases=("service_name",)),
         Column("duration_min", "minutes", "The default for its visits.", aliases=("duration",)),
     ),
     "nurses": (
         Column("nurse_id", "id", "Several rows for one nurse are a split shift.", True),
-        Column("skills", "list", "The services that the nurse can give, such as S1;S3.", True),
+        Column("skills", "list", "The services that the nurse can give, such as S1;S3."),
         Column("shift_start", "time", "The earliest time to set out. Blank is 00:00."),
         Column("shift_end", "time", "The time to be back by. Blank is no limit."),
         Column("start_location", "id", "Where the shift starts. Blank is depot."),
@@ -55,18 +59,21 @@ _TABLES = {
         Column("break_latest", "time", "The latest start of the break."),
         Column("max_visits", "whole", "The most visits in the whole day."),
         Column("name", "text", "Shown to people, and not used to plan.", aliases=("nurse_name",)),
+        Column("lat", "degrees", "The latitude of the nurse's home."),
+        Column("lon", "degrees", "The longitude of the nurse's home."),
         *_SELECTION,
     ),
     "visits": (
         Column("visit_id", "id", "Blank is the patient and the service, such as P1-S4."),
         Column("patient_id", "id", "Who is visited.", True),
-        Column("service_id", "id", "The service to give.", True),
+        Column("service_id", "id", "The service to give."),
         Column("earliest_start", "time", "The visit starts at this time or later.", True),
         Column("latest_start", "time", "The visit starts at this time or earlier.", True),
         Column("duration_min", "minutes", "Blank is the service's own.", aliases=("duration",)),
         Column("location_id", "id", "Where the visit is. Blank is the patient_id."),
         Column("priority", "whole", "Higher is served first. Blank is 0."),
         Column("nurses_needed", "whole", "Nurses who start together. Blank is 1."),
+        Column("double_up", "flag", "yes needs two nurses."),
         Column("follows", "id", "The visit_id of a visit that must come first."),
         Column("min_gap_min", "minutes", "The least time from that visit's start to this one's."),
         Column("max_gap_min", "minutes", "The most time from that visit's start to this one's."),
@@ -75,12 +82,15 @@ _TABLES = {
         Column("preferred_nurses", "list", "Who should come.", aliases=("preferred_nurse",)),
         Column("excluded_nurses", "list", "Who must not come.", aliases=("excluded_nurse",)),
         Column("planned_start", "time", "With a flexibility, a window.", aliases=("planned_time",)),
+        Column("planned_end", "time", "With planned_start, it gives the length."),
         Column(
             "flexibility_min",
             "minutes",
             "Minutes either side of planned_start.",
             aliases=("flexibility",),
         ),
+        Column("lat", "degrees", "The latitude of the visit, in place of a locations table."),
+        Column("lon", "degrees", "The longitude of the visit."),
         Column("patient_name", "text", "Shown to people, and not used to plan."),
         Column("address", "text", "Shown on the nurse's sheet. It is not looked up."),
         Column("notes", "text", "Shown on the nurse's sheet."),
@@ -101,6 +111,9 @@ _TABLES = {
 TABLES: dict[str, dict[str, Column]] = {
     table: {column.name: column for column in columns} for table, columns in _TABLES.items()
 }
+
+SHOWN_ONLY = frozenset({"name", "patient_name", "address", "notes"})
+"""Columns that people read, and that play no part in planning."""
 
 
 def describes_input(finding: Finding) -> bool:

@@ -1,6 +1,15 @@
-"""From a day's files to a valid `Day`, with findings on everything that was amiss."""
+"""From a day's files to a valid `Day`, with findings on how it was read and what was amiss."""
 
+from hhc_cp.intake.arrival import input_files, is_day, missing_tables, other_files
 from hhc_cp.intake.pipeline import read_day, read_extra_visits
-from hhc_cp.intake.sources import default_date, input_files, missing_tables
+from hhc_cp.intake.sources import default_date
 
-__all__ = ["default_date", "input_files", "missing_tables", "read_day", "read_extra_visits"]
+__all__ = [
+    "default_date",
+    "input_files",
+    "is_day",
+    "missing_tables",
+    "other_files",
+    "read_day",
+    "read_extra_visits",
+]

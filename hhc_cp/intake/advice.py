@@ -12,7 +12,16 @@ _DAY = ticks(24 * 60)
 
 
 def advise(day: Day) -> tuple[Finding, ...]:
-    return (*_cut_off(day), *_meant_for_tonight(day))
+    return (*_empty(day), *_cut_off(day), *_meant_for_tonight(day))
+
+
+def _empty(day: Day) -> Iterator[Finding]:
+    if not day.visits and not day.set_aside:
+        message = (
+            f"There are no visits for {day.service_date:%A %Y-%m-%d}, so the plan is empty. "
+            "If some were expected, check that the export is whole."
+        )
+        yield Finding("visits", None, None, "warning", message)
 
 
 def _cut_off(day: Day) -> Iterator[Finding]:

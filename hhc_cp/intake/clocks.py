@@ -30,8 +30,15 @@ class Calendar:
             return moment.astimezone(ZoneInfo(self.timezone)).replace(tzinfo=None)
         return moment
 
+    def minutes_between(self, start: Reading, end: Reading) -> float:
+        """On the clock, and negative if the two are the wrong way round."""
+        later = self._after(start, end, _NIGHT_WINDOW) or end
+        return (self.local(later) - self.local(start)) / timedelta(minutes=1)
+
     def place_shift(self, row: Row) -> None:
         """Turn the readings of a nurse's row into ticks."""
+        row["timed"] = row["shift_start"] is not None
+        row["vague"] = row["timed"] and row["shift_start"].vague
         start = row["shift_start"] = row["shift_start"] or Reading(timedelta())
         end = row["shift_end"]
         if end == start == Reading(timedelta()):
@@ -44,6 +51,7 @@ class Calendar:
     def place_visit(self, row: Row, flexibility_min: float | None) -> None:
         """Turn the readings of a visit's row into ticks, and a planned time into a window."""
         opens = row["earliest_start"]
+        row["vague"] = any(start and start.vague for start in (opens, row["planned_start"]))
         closes = row["latest_start"] = self._after(opens, row["latest_start"], _NIGHT_WINDOW)
         if opens or closes:
             row["planned_start"] = None

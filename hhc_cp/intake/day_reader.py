@@ -1,25 +1,32 @@
 """The order in which a day's tables are read, checked and put together."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 
 from hhc_cp.domain import Day, Finding, Unserved, Visit
 from hhc_cp.domain.findings import Severity
+from hhc_cp.domain.input_tables import ANY_SERVICE
 from hhc_cp.domain.units import to_moment
-from hhc_cp.intake import assembly, defaults, limits, selection
+from hhc_cp.intake import assembly, defaults, selection
+from hhc_cp.intake.account import tell_columns
 from hhc_cp.intake.clocks import Calendar
+from hhc_cp.intake.defaults import Names
 from hhc_cp.intake.ledger import Ledger, Row, UnreadableError
+from hhc_cp.intake.lengths import settle_lengths
 from hhc_cp.intake.names import Spellings
-from hhc_cp.intake.reading.files import open_grid
-from hhc_cp.intake.reading.frames import Frame
-from hhc_cp.intake.reading.grid import Grid
-from hhc_cp.intake.reading.headers import Vocabulary
-from hhc_cp.intake.reading.tables import Table, read_table
+from hhc_cp.intake.opening import Opener
+from hhc_cp.intake.reading.tables import Table
+from hhc_cp.intake.skills import settle_skills
 from hhc_cp.intake.sources import Layout
-from hhc_cp.intake.travel.matrix import read_matrix
-from hhc_cp.intake.travel.roads import Roads, from_coordinates, locate_places
-from hhc_cp.intake.validation import references, suites, verdict
+from hhc_cp.intake.travel.network import Mapper, Network
+from hhc_cp.intake.travel.places import (
+    places_of,
+)
+from hhc_cp.intake.travel.roads import Roads
+from hhc_cp.intake.unread import account_for_columns
+from hhc_cp.intake.validation import doubts, references, suites, verdict
 from hhc_cp.intake.validation.references import Register
 from hhc_cp.intake.validation.runner import Validator
 from hhc_cp.settings import Settings
@@ -33,17 +40,27 @@ class DayReader:
         self._ledger = Ledger(settings.input)
         self._validator = Validator(self._ledger)
         self._calendar = Calendar(service_date, settings.timezone, self._ledger)
+        self._opener = Opener(layout, self._calendar, settings.input)
+        self._opened: list[Table] = []
         self._rows: dict[str, list[Row]] = {}
         """Today's rows of each table that could be read, sound or not."""
+        self._staff: list[Row] = []
+        """The rows of nurses, with those that are left out today."""
 
     def read(self) -> tuple[Day, tuple[Finding, ...]]:
-        self._report_layout()
+        self._opener.account_for_files()
         self._read_services()
-        self._read_nurses()
-        self._read_visits()
-        roads, places, located = self._read_roads()
+        nurses, visits = self._todays("nurses"), self._todays("visits")
+        self._settle_skills(nurses, visits)
+        self._complete_nurses(nurses)
+        self._complete_visits(visits)
+        roads, places, located = self._read_roads(visits) or (None, None, [])
         self._check_nurses(places)
         self._check_visits(places)
+        doubts.doubt_rows(
+            self._validator, self._sound("nurses"), self._sound("visits"), self._clock
+        )
+        self._account_for_columns()
         rules = self._settings.rules.resolve()
         verdict.judge(self._rows, self._settings.input, rules, self._ledger)
         if roads is None or self._ledger.refused:
@@ -58,25 +75,24 @@ class DayReader:
             {"row": 0, "service_id": each.id, "name": each.name, "duration_min": None}
             for each in day.services
         ]
-        self._rows["nurses"] = [{"row": 0, "nurse_id": nurse.id} for nurse in day.nurses]
-        self._read_visits()
+        self._staff = [{"row": 0, "nurse_id": each.id, "name": each.name} for each in day.nurses]
+        self._rows["nurses"] = self._staff
+        table, services = self._todays("visits"), Names(self._all("services"), "service_id")
+        for row in table.rows if table else ():
+            blank = ANY_SERVICE if ANY_SERVICE in day.service else None
+            row["service_id"] = services.respell(row["service_id"]) if row["service_id"] else blank
+        self._complete_visits(table)
         places = Spellings(day.travel.index)
         for row in self._all("visits"):
             row["location_id"] = places.respell(row["location_id"])
         self._check_visits(Register("travel", set(day.travel.index), {}))
+        doubts.doubt_rows(self._validator, [], self._sound("visits"), self._clock)
+        self._account_for_columns()
         if self._ledger.refused:
             raise verdict.refusal(self._ledger.findings)
         visits = assembly.visits_of(self._sound("visits"), day.nurses)
         set_aside = assembly.set_aside_of(self._all("visits"), self._ledger)
         return visits, set_aside, self._ledger.findings
-
-    def _report_layout(self) -> None:
-        for table, path, reason in self._layout.passed_over:
-            self._ledger.add(table, None, None, "warning", f"{path.name} was not read. {reason}")
-        for table in self._layout.missing:
-            cure = f"Add {table}.csv, or a workbook with a sheet named {table}"
-            cure += ", or give coordinates in locations." if table == "travel" else "."
-            self._ledger.add(table, None, None, "fatal", f"There is no {table} table. {cure}")
 
     @contextmanager
     def _reading(self, table: str) -> Iterator[None]:
@@ -92,97 +108,110 @@ class DayReader:
         """Beside a matrix, coordinates only draw maps: no fault in them stops anybody's care."""
         return "warning" if table == "locations" and "travel" in self._layout.tables else "fatal"
 
-    def _grid(self, table: str, is_header: Callable[[str], bool]) -> Grid:
-        source, *others = self._layout.tables[table]
-        if others:
-            raise UnreadableError(f"Each could be the {table} table. Keep one of them.")
-        if isinstance(source, Frame):
-            return source.grid()
-        grid = open_grid(source, table, self._settings.input.encoding, is_header)
-        for warning in grid.warnings:
-            self._ledger.add(table, None, None, "warning", f"{source}: {warning}")
-        return grid
-
     def _table(self, name: str) -> Table | None:
         if name not in self._layout.tables:
             return None
         with self._reading(name):
-            vocabulary = Vocabulary(name, self._settings.input)
-            grid = self._grid(name, vocabulary.knows)
-            table = read_table(grid, vocabulary, self._settings.input, self._ledger)
+            table = self._opener.table(name)
+            self._opened.append(table)
             if suites.has_its_columns(self._validator, table, self._gravity(name)):
                 return table
         return None
 
     def _todays(self, name: str) -> Table | None:
-        if table := self._table(name):
+        if name not in self._layout.tables:
+            message = (
+                f"There is no {name} table. Add {name}.csv or a sheet named {name}, or name your "
+                "own in files under [input]."
+            )
+            self._ledger.add(name, None, None, "fatal", message)
+        elif table := self._table(name):
             with self._reading(name):
+                every_days = table.rows
                 table.rows = selection.rows_of_the_day(table, self._calendar)
+                self._staff = every_days if name == "nurses" else self._staff
                 return table
         return None
 
-    def _drop_cancelled(self, table: Table) -> list[Row]:
-        standing, cancelled = selection.split_cancelled(
-            table.name, table.rows, self._settings.input, self._ledger
-        )
-        table.keep(standing, self._ledger)
-        self._rows[table.name] = standing
-        return cancelled
-
     def _read_services(self) -> None:
-        if table := self._table("services"):
-            table.keep(table.rows, self._ledger)
-            suites.check_services(self._validator, table.rows)
-            self._rows["services"] = table.rows
+        if not (table := self._table("services")):
+            return
+        table.keep(table.rows, self._ledger)
+        if "weight" not in table.header.positions:
+            self._ledger.tell("services", "There are no weights, and so no downgrading.")
+            table.rows = [row | {"weight": 0} for row in table.rows]
+        suites.check_services(self._validator, table.rows)
+        self._rows["services"] = table.rows
+        doubts.doubt_services(self._validator, self._sound("services"))
 
-    def _read_nurses(self) -> None:
-        if table := self._todays("nurses"):
-            self._drop_cancelled(table)
-            defaults.complete_nurses(table.rows, self._all("services"))
+    def _settle_skills(self, nurses: Table | None, visits: Table | None) -> None:
+        services = settle_skills(
+            self._rows.get("services"), nurses, self._staff, visits, self._ledger
+        )
+        if "services" in self._rows or "services" not in self._layout.tables:
+            self._rows["services"] = services
+
+    def _complete_nurses(self, table: Table | None) -> None:
+        if table:
+            selection.drop_left_out(table, self._ledger)
+            self._rows["nurses"] = table.rows
+            defaults.complete_nurses(table.rows, self._staff)
             for row in table.rows:
                 self._calendar.place_shift(row)
 
-    def _read_visits(self) -> None:
-        if table := self._todays("visits"):
-            defaults.name_visits(table.rows, self._all("services"))
-            cancelled = self._drop_cancelled(table)
-            defaults.complete_visits(table.rows, self._sound("services"), self._all("nurses"))
-            references.release_from_cancelled(table.rows, cancelled, self._ledger)
-            for row in table.rows:
-                self._calendar.place_visit(row, self._settings.input.flexibility_min)
+    def _complete_visits(self, table: Table | None) -> None:
+        if not table:
+            return
+        defaults.name_visits(table.rows)
+        left_out = selection.drop_left_out(table, self._ledger)
+        self._rows["visits"] = table.rows
+        defaults.complete_visits(table.rows, Names(self._staff, "nurse_id"))
+        usual = {
+            row["service_id"]: row["duration_min"] for row in reversed(self._sound("services"))
+        }
+        settle_lengths(table.rows, usual, self._calendar)
+        references.release_from_cancelled(table.rows, left_out, self._ledger)
+        flexibility = self._flexibility(table)
+        for row in table.rows:
+            self._calendar.place_visit(row, flexibility)
 
-    def _read_roads(self) -> tuple[Roads | None, Register | None, list[Row]]:
-        """The journeys, the places that have some, and the rows with usable coordinates."""
-        places = _places(self._all("nurses"), self._all("visits"))
-        if len(places) > limits.PLACES:
+    def _flexibility(self, visits: Table) -> float | None:
+        """A column that is named planned_start needs one. A plain start time may do without."""
+        flexibility, header = self._settings.input.flexibility_min, visits.header
+        if flexibility is not None or "planned_start" in header.positions.keys() - header.hinted:
+            return flexibility
+        exact = [
+            row["row"]
+            for row in visits.rows
+            if row["planned_start"] and row["flexibility_min"] is None and not row["earliest_start"]
+        ]
+        message = (
+            "The visit must start at exactly this time, which may leave visits unserved. Give the "
+            "minutes either side as flexibility_min under [input], or 0 if that is meant."
+        )
+        self._ledger.doubt("visits", exact, "planned_start", message)
+        return 0
+
+    def _read_roads(self, visits: Table | None) -> Network | None:
+        """From the matrix if there is one, and otherwise from coordinates."""
+        tables, ledger = self._layout.tables, self._ledger
+        locations = self._table("locations")
+        mapper = Mapper(self._all("nurses"), self._all("visits"), self._validator, self._settings)
+        if not mapper.locate(locations, "travel" in tables):
+            return None
+        if "travel" in tables:
+            with self._reading("travel"):
+                return mapper.by_matrix(self._opener.grid("travel", mapper.heads_a_matrix))
+        elif locations or (visits and "lat" in visits.header.positions):
+            self._rows["locations"] = locations.rows if locations else []
+            return mapper.by_coordinates(locations)
+        elif "locations" not in tables and (visits or "travel" in self._layout.missing):
             message = (
-                f"The day has {len(places):,} places, over the limit of {limits.PLACES:,}. "
-                "Plan each district on its own."
+                "There is no travel table. Add travel.csv or a sheet named travel, or give "
+                f"coordinates in locations or on the visits' rows. {suites.NO_LOOKUP}"
             )
-            self._ledger.add("visits", None, None, "fatal", message)
-            return None, None, []
-        has_matrix = "travel" in self._layout.tables
-        table, located = self._table("locations"), []
-        if table:
-            severity: Severity = "warning" if has_matrix else "error"
-            located = locate_places(self._validator, table, places, self._settings, severity)
-        if has_matrix:
-            return *self._read_matrix(places), located
-        if table is None:
-            return None, None, []
-        self._rows["locations"] = table.rows
-        roads = None
-        if not self._ledger.refused:
-            roads = from_coordinates(located, self._settings, self._ledger)
-        return roads, self._register("locations", "location_id"), located
-
-    def _read_matrix(self, places: list[str]) -> tuple[Roads | None, Register | None]:
-        vocabulary, spellings = Vocabulary("travel", self._settings.input), Spellings(places)
-        with self._reading("travel"):
-            grid = self._grid("travel", lambda t: vocabulary.knows(t) or bool(spellings.find(t)))
-            found, matrix = read_matrix(grid, places, self._settings.input, self._ledger)
-            return Roads(places, matrix, "matrix"), Register("travel", found, {})
-        return None, None
+            ledger.add("travel", None, None, "fatal", message)
+        return None
 
     def _check_nurses(self, places: Register | None) -> None:
         rows, services = self._all("nurses"), self._register("services", "service_id")
@@ -193,15 +222,27 @@ class DayReader:
     def _check_visits(self, places: Register | None) -> None:
         rows = self._all("visits")
         services = self._register("services", "service_id")
-        nurses = self._register("nurses", "nurse_id")
+        if nurses := self._register("nurses", "nurse_id"):
+            nurses = replace(
+                nurses, resting=frozenset(filter(None, (r["nurse_id"] for r in self._staff)))
+            )
         references.check_visit_references(self._validator, rows, services, nurses, places)
         suites.check_visits(self._validator, rows, self._clock)
         references.check_links(self._validator, rows)
 
+    def _account_for_columns(self) -> None:
+        ids = {
+            "visits": {"nurses": Names(self._staff, "nurse_id").find},
+            "nurses": {"services": Names(self._all("services"), "service_id").find},
+        }
+        for table in self._opened:
+            tell_columns(table, self._ledger)
+            account_for_columns(table, ids.get(table.name, {}), self._ledger)
+
     def _assemble(self, roads: Roads, located: list[Row]) -> Day:
         services = assembly.services_of(self._sound("services"))
         nurses = assembly.nurses_of(self._sound("nurses"), services)
-        used = set(_places(self._sound("nurses"), self._sound("visits")))
+        used = set(places_of(self._sound("nurses"), self._sound("visits")))
         return Day(
             self._calendar.service_date,
             self._calendar.timezone,
@@ -227,9 +268,3 @@ class DayReader:
         moment = to_moment(self._calendar.service_date, self._calendar.timezone, at)
         today = moment.date() == self._calendar.service_date
         return f"{moment:%H:%M}" if today else f"{moment:%Y-%m-%d %H:%M}"
-
-
-def _places(nurses: list[Row], visits: list[Row]) -> list[str]:
-    """The nurses' own come first."""
-    named = [row[column] for row in nurses for column in ("start_location", "end_location")]
-    return [*filter(None, dict.fromkeys(named + [row["location_id"] for row in visits]))]

@@ -13,3 +13,5 @@ DAY_ROWS = 20_000
 """Visits, or shifts, on the service date."""
 PLACES = 12_000
 """In use on the service date."""
+SHEET_ROWS, SHEET_COLUMNS = 2**20, 2**14
+"""No spreadsheet program writes more."""

@@ -3,13 +3,22 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+
+_LONGEST_ID = 7
+"""Pieces of a list, separators included, that one id may span."""
 
 
 def header_key(name: str) -> str:
     """What headers, sheets and files are compared by: letters and digits, in lower case."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def words_of(name: str) -> list[str]:
+    """`StartTime (24h)` is start, time and 24h."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    return re.findall(r"[^\W_]+", spaced.casefold())
 
 
 def id_key(name: str) -> str:
@@ -34,6 +43,40 @@ class Spellings:
 
     def respell(self, name: str | None) -> str | None:
         return name and (self.find(name) or name)
+
+
+def split_ids(text: str, is_known: Callable[[str], object]) -> tuple[str, ...]:
+    """The items of a list. An id that matches whole is not split, even if it is `Reed, Ann`."""
+    parts, items = re.split(r"([;,|])", text), []
+    start = 0
+    while start < len(parts):
+        ends = range(min(len(parts), start + _LONGEST_ID), start + 1, -2)
+        end = next((e for e in ends if is_known("".join(parts[start:e]).strip())), start + 1)
+        item = "".join(parts[start:end]).strip()
+        items += [item] if is_known(item) else _loosely_split(item, is_known)
+        start = end + 1
+    return tuple(dict.fromkeys(filter(None, items)))
+
+
+def _loosely_split(item: str, is_known: Callable[[str], object]) -> list[str]:
+    """`N1 and N2`, `N1/N2` or `N1 N2`, provided that every piece is an id."""
+    for separator in (r"\s*(?:[/&+]|\band\b)\s*", r"\s+"):
+        if all(map(is_known, pieces := re.split(separator, item))):
+            return pieces
+    return [item]
+
+
+def some(items: Iterable[object], most: int = 12) -> str:
+    """`2, 3 and 4`, or the first few and how many more."""
+    shown = [str(item) for item in items]
+    if len(shown) > most:
+        shown[most:] = [f"{len(shown) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def rows_named(numbers: Iterable[int | None]) -> str:
+    distinct = list(dict.fromkeys(numbers))
+    return f"row{'s' * (len(distinct) > 1)} {some(distinct, 20)}"
 
 
 def quoted(text: object) -> str:

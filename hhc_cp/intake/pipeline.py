@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from hhc_cp.domain import Day, Finding, Unserved, Visit
 from hhc_cp.errors import UsageError
 from hhc_cp.intake import limits
+from hhc_cp.intake.account import ranges
 from hhc_cp.intake.advice import advise
+from hhc_cp.intake.arrival import is_day
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.reading.files import AnyPath, Source, read_bytes
 from hhc_cp.intake.reading.frames import Frame, frames_of
@@ -41,17 +43,22 @@ def read_day(
     """
     if isinstance(source, Mapping):
         layout = Layout({table: [frame] for table, frame in frames_of(source).items()})
-    elif not source.exists():
+    elif not is_day(source, settings):
         raise UsageError(f"{source} does not exist. Give a day's folder, or one workbook.")
     elif is_instance(source):
         return _read_instance(source, service_date, settings), ()
     else:
-        layout = locate(source, standing)
+        layout = locate(source, standing, settings)
     # Great Expectations takes seconds to import, and only tables need it.
     from hhc_cp.intake.day_reader import DayReader
 
     day, findings = DayReader(layout, service_date, settings).read()
-    return day, (*findings, *advise(day), *pin_findings(day, settings.rules.resolve()))
+    return day, (
+        *findings,
+        *ranges(day),
+        *advise(day),
+        *pin_findings(day, settings.rules.resolve()),
+    )
 
 
 def read_extra_visits(source: "AnyPath | DataFrame", day: Day, settings: Settings) -> ExtraVisits:
@@ -72,7 +79,7 @@ def read_extra_visits(source: "AnyPath | DataFrame", day: Day, settings: Setting
     reader = DayReader(Layout({"visits": [table]}), day.service_date, settings)
     visits, set_aside, findings = reader.read_visits_for(day)
     alone = replace(day, visits=visits)
-    advice = (*advise(alone), *pin_findings(alone, settings.rules.resolve()))
+    advice = (*advise(alone), *pin_findings(alone, settings.rules.resolve())) if visits else ()
     return ExtraVisits(visits, set_aside, (*findings, *advice))
 
 

@@ -1,66 +1,107 @@
-"""Which rows of an export belong to the service date."""
+"""Which rows of an export or a standing plan count on the service date."""
 
+from collections import defaultdict
 from datetime import date, time
 
 from hhc_cp.domain.words import counted
 from hhc_cp.intake import limits
 from hhc_cp.intake.clocks import DAY, Calendar
 from hhc_cp.intake.ledger import Ledger, Row, UnreadableError
-from hhc_cp.intake.names import header_key, quoted
+from hhc_cp.intake.names import quoted, rows_named
+from hhc_cp.intake.reading.looks import STRUCK
+from hhc_cp.intake.reading.records import NO_DAY, OTHER_DAY
 from hhc_cp.intake.reading.tables import Table
 from hhc_cp.intake.reading.times import Reading
-from hhc_cp.settings.intake import InputSettings
 
 _DAWN = time(6)
+_DOUBTFUL = {
+    STRUCK: "The row is struck through, so it was left out. Delete it, or remove the line.",
+    NO_DAY: "No day of the week is marked, so the row was left out. Mark its days, or delete it.",
+}
+
+
+class StaleError(UnreadableError):
+    """The table is for other dates only."""
 
 
 def rows_of_the_day(table: Table, calendar: Calendar) -> list[Row]:
     """Rows that name no date count as today's. A table with only other days' rows is stale."""
     today = calendar.service_date
+    cure = f"Export {today}, or plan the date that the file is for."
+    days = table.header.days.values()
+    if days and all(day.is_dated and not day.is_for(today) for day in days):
+        raise StaleError(f"The table is stale: none of its columns is for {today}. {cure}")
     dates = _dates(table, calendar)
     rows = [row for row, day in zip(table.rows, dates, strict=True) if day in (None, today)]
     if others := sorted({day for day in dates if day and day != today}):
         span = f"{others[0]}" if len(others) == 1 else f"{others[0]} to {others[-1]}"
         undated = [row for row in rows if row["row"] not in table.faults and _start(row)]
-        if today not in dates and ("date" in table.header.positions or not undated):
-            raise UnreadableError(
-                f"The table is stale: its rows are for {span}, and none is for {today}. "
-                f"Export {today}, or plan the date that the file is for."
+        weekly = any(row["days"] or days for row in rows)
+        if today not in dates and not weekly and ("date" in table.header.positions or not undated):
+            _refuse_unclear_dates(table, rows)
+            raise StaleError(
+                f"The table is stale: its rows are for {span}, and none is for {today}. {cure}"
             )
         message = f"Left out: {counted(len(dates) - len(rows), 'row')} for {span}."
-        calendar.ledger.add(table.name, None, None, "info", message)
-    if len(rows) > limits.DAY_ROWS:
+        calendar.ledger.tell(table.name, message)
+    for row in rows:
+        if row["days"] and not row["date"] and today.weekday() not in row["days"]:
+            row["left_out"] = OTHER_DAY
+        elif not (row["first_date"] or today) <= today <= (row["last_date"] or today):
+            row["left_out"] = "outside their first and last dates"
+    if (count := sum(not row["left_out"] for row in rows)) > limits.DAY_ROWS:
         raise UnreadableError(
-            f"The table has {len(rows):,} rows for {today}, over the limit of "
+            f"The table has {count:,} rows for {today}, over the limit of "
             f"{limits.DAY_ROWS:,}. Plan each district on its own."
         )
     return rows
 
 
-def split_cancelled(
-    table: str, rows: list[Row], settings: InputSettings, ledger: Ledger
-) -> tuple[list[Row], list[Row]]:
-    """The rows that stand, and those that are cancelled."""
-    statuses = {header_key(status) for status in settings.cancelled_statuses}
-    standing, cancelled = [], []
+def drop_left_out(table: Table, ledger: Ledger) -> list[Row]:
+    """Narrow the table to the rows that stand, list the others by reason, and return those."""
+    statuses = table.sheet.vocabulary.statuses
+    standing, gone = [], defaultdict(list)
+    doubts: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for row in table.rows:
+        status = row["status"] or ""
+        if row["left_out"]:
+            gone[row["left_out"]].append(row)
+        elif statuses.leaves_out(status):
+            gone[f"marked {quoted(status)}"].append(row)
+        elif row["cancelled"] or row["active"] is False:
+            gone["marked as cancelled" if row["cancelled"] else "marked as not active"].append(row)
+        else:
+            standing.append(row)
+            if not statuses.is_known(status):
+                out = "off_statuses" if table.name == "nurses" else "cancelled_statuses"
+                message = (
+                    f"The status {quoted(status)} is not known, and the row was kept. Add it to "
+                    f"{out} under [input] to leave such rows out, or else to active_statuses."
+                )
+                doubts["status", message].append(row["row"])
+            if row.get("notes") and statuses.leaves_out(row["notes"]):
+                message = (
+                    "The note reads as a cancellation, but the row was kept. Use status for that."
+                )
+                doubts["notes", message].append(row["row"])
+    for reason, rows in gone.items():
+        numbers = list(dict.fromkeys(row["row"] for row in rows))
+        if reason in _DOUBTFUL:
+            ledger.doubt(table.name, numbers, None, _DOUBTFUL[reason])
+        else:
+            ledger.tell(table.name, f"Left out, {reason}: {rows_named(numbers)}.")
+    for (column, message), numbers in doubts.items():
+        ledger.doubt(table.name, numbers, column, message)
+    table.keep(standing, ledger)
+    return [row for rows in gone.values() for row in rows]
+
+
+def _refuse_unclear_dates(table: Table, rows: list[Row]) -> None:
+    """A table is not stale while the dates that cannot be read may be today's."""
     for row in rows:
-        status = header_key(row["status"] or "")
-        if row["cancelled"] or (status and status in statuses):
-            cancelled.append(row)
-            continue
-        standing.append(row)
-        if "cancel" in status:
-            message = (
-                f"A row marked {quoted(row['status'])} was kept. To leave such rows out, add "
-                "that status to cancelled_statuses under [input]."
-            )
-            ledger.add(table, row["row"], "status", "warning", message)
-    if cancelled:
-        numbers = ", ".join(str(row["row"]) for row in cancelled[:20])
-        more = ", ..." if len(cancelled) > 20 else ""
-        message = f"Left out: {counted(len(cancelled), 'cancelled row')} ({numbers}{more})."
-        ledger.add(table, None, None, "info", message)
-    return standing, cancelled
+        for column, _, message in table.faults.get(row["row"], ()):
+            if "date_order" in message:
+                raise UnreadableError(message, row["row"], column)
 
 
 def _start(row: Row) -> Reading | None:

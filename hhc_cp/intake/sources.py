@@ -1,123 +1,157 @@
-"""Which file, or which sheet, holds each table of a day."""
+"""Which file, or which sheet, holds each table of a day, and what becomes of the others."""
 
 import re
-from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from difflib import get_close_matches
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from upath import UPath
-
-from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.errors import UsageError
-from hhc_cp.intake.ledger import UnreadableError
-from hhc_cp.intake.names import header_key
-from hhc_cp.intake.reading.files import SUFFIXES, WORKBOOKS, AnyPath, Source, sheets_of
+from hhc_cp.intake.folders import Folder, PassedOver, scan
+from hhc_cp.intake.reading.files import WORKBOOKS, AnyPath, Source
 from hhc_cp.intake.reading.frames import Frame
+from hhc_cp.intake.recognition import Specimen
 from hhc_cp.settings import Settings
+from hhc_cp.settings.intake import InputSettings
 
 
 @dataclass
 class Layout:
-    tables: dict[str, list[Source | Frame]] = field(default_factory=lambda: defaultdict(list))
+    tables: dict[str, list[Source | Frame]] = field(default_factory=dict)
     """More than one source for a table is a conflict."""
-    passed_over: list[tuple[str, AnyPath, str]] = field(default_factory=list)
-    """Files that may have been meant for a table: the table, the file and why it is not read."""
+    passed_over: list[PassedOver] = field(default_factory=list)
+    """Files and sheets that may have been meant for a table, or look as if they matter."""
+    unused: list[Source] = field(default_factory=list)
+    """The day's other files and sheets."""
+    standing: set[str] = field(default_factory=set)
+    """The tables that the inbox keeps for every day."""
+    hidden: set[str] = field(default_factory=set)
+    """The tables that are on hidden sheets."""
+    located: bool = False
+    """Whether there is no table of roads because the visits have coordinates of their own."""
 
     @property
     def missing(self) -> list[str]:
-        found = set(self.tables) | ({"travel"} if "locations" in self.tables else set())
-        return [name for name in ("services", "nurses", "visits", "travel") if name not in found]
+        roads = {"travel"} if self.located or "locations" in self.tables else set()
+        return [
+            name for name in ("nurses", "visits", "travel") if name not in {*self.tables, *roads}
+        ]
+
+    @property
+    def files(self) -> list[AnyPath]:
+        """Those whose content matters."""
+        sources = [each for found in self.tables.values() for each in found]
+        paths = [each.path for each in sources if isinstance(each, Source)]
+        return list(dict.fromkeys(paths + [each.path for each in self.passed_over]))
 
 
-def input_files(source: AnyPath, standing: AnyPath | None = None) -> list[AnyPath]:
-    """The files that `read_day` would read, or would warn of as misnamed or damaged."""
-    if is_instance(source):
-        return [source]
-    layout = locate(source, standing)
-    paths = [
-        each.path for found in layout.tables.values() for each in found if isinstance(each, Source)
-    ]
-    return list(dict.fromkeys(paths + [path for _, path, _ in layout.passed_over]))
+def locate(
+    source: AnyPath, standing: AnyPath | None = None, settings: Settings | None = None
+) -> Layout:
+    """A folder named for a date takes its standing tables from its parent, as in the inbox."""
+    options = settings.input if settings else InputSettings()
+    if source.is_file() and source.suffix.lower() not in WORKBOOKS:
+        raise UsageError(f"{source.name} is not a whole day. Give its folder, or one workbook.")
+    if standing is None and not source.is_file() and date_in_name(source):
+        standing = _absolute(source).parent
+    own = scan(source, options)
+    kept = Folder() if standing is None else scan(standing, options, but=source)
+    chosen = _choose(own, kept)
+    layout = Layout({table: [each.source for each in found] for table, found in chosen.items()})
+    for table, (first, *_) in chosen.items():
+        if any(first is each for each in kept.specimens):
+            layout.standing.add(table)
+        if first.hidden:
+            layout.hidden.add(table)
+    if "visits" in chosen and not chosen.keys() & {"travel", "locations"}:
+        layout.located = chosen["visits"][0].has_coordinates
+    _account(layout, own, is_inbox=False)
+    _account(layout, kept, is_inbox=True)
+    return layout
 
 
-def missing_tables(source: AnyPath, standing: AnyPath | None, settings: Settings) -> list[str]:
-    """The tables that have yet to arrive. `locations` will do for `travel`."""
-    return [] if is_instance(source) else locate(source, standing).missing
+def _choose(own: Folder, kept: Folder) -> dict[str, list[Specimen]]:
+    """A table is known by its content only where none has its name.
+
+    The exception is an export whose visits have a name of their own too: all of it comes before
+    the inbox's.
+    """
+    plans = kept.named("visits") or kept.recognised("visits")
+    visits = own.named("visits") or own.recognised("visits") or [p for p in plans if p.is_standing]
+    chosen = {"visits": visits}
+    has_roads = any(each.named(t) for each in (own, kept) for t in ("travel", "locations"))
+    for table in ("services", "nurses", "travel", "locations"):
+        found = (
+            own.named(table)
+            or (own.recognised(table) if own.is_export else [])
+            or kept.named(table)
+        )
+        if not found and not (has_roads and table in ("travel", "locations")):
+            found = own.recognised(table) or kept.recognised(table)
+        chosen[table] = found
+    return {table: found for table, found in chosen.items() if found}
+
+
+def _account(layout: Layout, folder: Folder, is_inbox: bool) -> None:
+    used = [each for found in layout.tables.values() for each in found]
+    layout.passed_over += folder.damaged
+    for specimen in folder.specimens:
+        source = specimen.source
+        if source in used:
+            continue
+        named = folder.claim(specimen)
+        table = named or specimen.table or specimen.resembles
+        overridden = is_inbox and table in layout.tables and table not in layout.standing
+        if table == "visits" and overridden and specimen.is_standing:
+            cure = "The day's own visits replace it, and are not added to it."
+        elif overridden and (
+            named
+            or (specimen.table and not specimen.is_set_aside and not folder.named(specimen.table))
+        ):
+            continue
+        elif table == "visits" and is_inbox and "visits" not in layout.tables and specimen.table:
+            cure = "To count on any day, visits in the inbox need a days column, or dates."
+        elif table and (specimen.top or not source.sheet):
+            cure = _cure(table, layout, source)
+        elif kind := specimen.holds:
+            cure = (
+                f"It holds {kind}. Put what matters in the day's tables, or list it in "
+                "ignore_files under [input]."
+            )
+        else:
+            layout.unused += [] if is_inbox else [source]
+            continue
+        name = str(source) + " in the inbox" * is_inbox
+        warning = f"{name[0].upper() if source.sheet else name[0]}{name[1:]} was not read. {cure}"
+        layout.passed_over.append(PassedOver(table or "day", source.path, warning))
+    layout.unused += [] if is_inbox else folder.others
+
+
+def _cure(table: str, layout: Layout, source: Source) -> str:
+    if table in layout.tables:
+        return (
+            f"It may be meant for {table}, which came from {layout.tables[table][0]}. Keep one of "
+            "the two, or list this in ignore_files under [input]."
+        )
+    rename = f"name it {table}" if source.sheet else f"save it as {table}.csv or {table}.xlsx"
+    return f"If it is the {table} table, {rename}, or name it in files under [input]."
 
 
 def default_date(source: AnyPath, settings: Settings) -> date:
     """The date that the folder or file is named for, or else tomorrow in the agency's zone."""
     today = datetime.now(ZoneInfo(settings.timezone)).date()
-    return _date_in_name(source) or today + timedelta(days=1)
+    return date_in_name(source) or today + timedelta(days=1)
 
 
 def is_instance(source: AnyPath) -> bool:
     return source.suffix.lower() == ".json" and source.is_file()
 
 
-def locate(source: AnyPath, standing: AnyPath | None = None) -> Layout:
-    """A folder named for a date takes its standing tables from its parent, as in the inbox."""
-    if source.is_file():
-        if source.suffix.lower() not in WORKBOOKS:
-            raise UsageError(f"{source.name} is not a whole day. Give its folder, or one workbook.")
-        layout = Layout()
-        _add_sheets(layout, source)
-    else:
-        layout = _scan(source)
-        if standing is None and _date_in_name(source):
-            standing = _absolute(source).parent
-    if standing is not None:
-        for table, found in _scan(standing).tables.items():
-            if table != "visits":
-                layout.tables.setdefault(table, found)
-    return layout
-
-
-def _scan(folder: AnyPath) -> Layout:
-    if isinstance(folder, UPath):
-        # Object stores remember listings, and the nightly run is waiting for one to change.
-        folder.fs.invalidate_cache()
-    layout = Layout()
-    paths: list[AnyPath] = list(folder.iterdir()) if folder.is_dir() else []
-    for path in sorted(paths, key=lambda path: path.name):
-        if path.name.startswith((".", "~")) or not path.is_file():
-            continue
-        name, suffix = header_key(path.stem), path.suffix.lower()
-        if name in TABLES and suffix in SUFFIXES:
-            layout.tables[name].append(Source(path))
-        elif suffix in WORKBOOKS and _add_sheets(layout, path):
-            continue
-        elif suffix in (*SUFFIXES, ".ods", ".xlsb", ".numbers") and (table := _resembled(name)):
-            cure = f"save it as {table}.csv or {table}.xlsx"
-            layout.passed_over.append((table, path, f"If it is the {table} table, {cure}."))
-    return layout
-
-
-def _add_sheets(layout: Layout, workbook: AnyPath) -> bool:
-    """Whether the workbook is accounted for: it holds a table, or it cannot be opened."""
-    try:
-        sheets = [sheet for sheet in sheets_of(workbook) if header_key(sheet) in TABLES]
-    except UnreadableError as error:
-        layout.passed_over.append(("day", workbook, str(error)))
-        return True
-    for sheet in sheets:
-        layout.tables[header_key(sheet)].append(Source(workbook, sheet))
-    return bool(sheets)
-
-
-def _resembled(name: str) -> str | None:
-    within = [table for table in TABLES if table.removesuffix("s") in name]
-    return next(iter(within + get_close_matches(name, list(TABLES), 1, 0.8)), None)
-
-
 def _absolute(path: AnyPath) -> AnyPath:
     return path.resolve() if isinstance(path, Path) and path.name in ("", "..") else path
 
 
-def _date_in_name(source: AnyPath) -> date | None:
+def date_in_name(source: AnyPath) -> date | None:
     stem = _absolute(source).stem
     try:
         return date.fromisoformat(stem) if re.fullmatch(r"\d{4}-\d\d-\d\d", stem) else None

@@ -48,8 +48,11 @@ P4,45.1833,10.4268
 P5,45.2041,10.4452
 """,
 }
-_FOR_EXPORTS = {"date", "status", "cancelled", "planned_start", "flexibility_min"}
-_FORMATS = {"id": "@", "text": "@", "list": "@", "time": "[hh]:mm"}
+_FOR_EXPORTS = {
+    *("date", "first_date", "last_date", "status", "active", "cancelled"),
+    *("planned_start", "planned_end", "flexibility_min", "double_up", "lat", "lon"),
+}
+_FORMATS = {"id": "@", "text": "@", "list": "@", "days": "@", "time": "[hh]:mm"}
 
 
 def write_starter(folder: Path, service_date: date, timezone: str) -> list[Path]:
@@ -62,17 +65,32 @@ def write_starter(folder: Path, service_date: date, timezone: str) -> list[Path]
         inbox / (str(service_date) if table == "visits" else "") / f"{table}.csv": text.encode()
         for table, text in _EXAMPLE.items()
     }
+    _write_new(folder, files, sorted(inbox.glob("*")))
+    return list(files)
+
+
+def write_settings(
+    folder: Path, timezone: str, values: dict[str, Any], guesses: dict[str, list[str]]
+) -> Path:
+    """Write settings with these keys under [input], beside an inbox that is left empty."""
+    keys = {"timezone": timezone} | {f"input.{key}": value for key, value in values.items()}
+    remarks = {f"input.{key}": [f"GUESSED: {each}" for each in why] for key, why in guesses.items()}
+    file = folder / "settings.toml"
+    _write_new(folder, {file: settings_template(keys, remarks).encode()}, [])
+    return file
+
+
+def _write_new(folder: Path, files: dict[Path, bytes], in_the_way: list[Path]) -> None:
     try:
-        taken = [path for path in files if path.exists()] + sorted(inbox.glob("*"))
-        if taken:
+        if taken := [path for path in files if path.exists()] + in_the_way:
             raise UsageError(f"{taken[0]} exists, so nothing was written. Name a new folder.")
+        (folder / "inbox").mkdir(parents=True, exist_ok=True)
         for path, data in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
+            path.parent.mkdir(exist_ok=True)
             with path.open("xb") as file:
                 file.write(data)
     except OSError as error:
         raise UsageError(f"Cannot write to {folder}: {error.strerror}.") from None
-    return list(files)
 
 
 def _template() -> bytes:
@@ -83,7 +101,11 @@ def _template() -> bytes:
             sheet = book.add_worksheet(table)
             sheet.freeze_panes(1, 0)
             rows = list(csv.DictReader(_EXAMPLE[table].splitlines()))
-            columns = [each for each in TABLES[table].values() if each.name not in _FOR_EXPORTS]
+            columns = [
+                each
+                for each in TABLES[table].values()
+                if each.required or each.name not in _FOR_EXPORTS
+            ]
             for position, column in enumerate(columns):
                 _write_column(book, sheet, position, column, [row.get(column.name) for row in rows])
     return buffer.getvalue()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hhc_cp.domain import Service
+from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.words import counted
 from hhc_cp.report.outcome import CROWDED_OUT, Outcome, cause
 
@@ -93,4 +94,4 @@ def skills(outcome: Outcome) -> list[Skill]:
             average_load=all_care / max(1, holders.total()),
         )
 
-    return [skill(service) for service in day.services]
+    return [skill(service) for service in day.services if given(service.id)]

@@ -1,16 +1,23 @@
 """Settings for reading a day's files and finding its travel times."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Literal
 from urllib.parse import urlsplit
 
-from pydantic import Field, PositiveFloat, field_validator
+from pydantic import Field, PositiveFloat, ValidationInfo, field_validator
 
 from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.settings.section import Section
 
 Unit = Literal["seconds", "minutes", "hours"]
+
+_HOURS = r"\s*([0-3]?\d|4[0-7]):[0-5]\d\s*[-–]\s*([0-3]?\d|4[0-7]):[0-5]\d\s*"
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split(", "))
 
 
 class InputSettings(Section):
@@ -21,6 +28,10 @@ class InputSettings(Section):
     max_bad_share: float | None = Field(default=None, ge=0, le=1, examples=[0.2])
     """Refuse the day if more than this share of a table's rows is bad. Unset, it is a fifth,
     and a single bad row never refuses a day."""
+    files: dict[str, str] = Field(default={}, examples=[{"nurses": "Staff rota *.xlsx"}])
+    """An export's own name for each table: a file, a sheet, or file:sheet. * is any text."""
+    ignore_files: tuple[str, ...] = Field(default=(), examples=[["Invoices*"]])
+    """Files and sheets to pass over without a warning, named likewise."""
     columns: dict[str, dict[str, str]] = Field(
         default={}, examples=[{"visits": {"patient_id": "Client No"}}]
     )
@@ -30,9 +41,41 @@ class InputSettings(Section):
     )
     """What bare numbers count, by table and column: seconds, minutes or hours."""
     ignore_columns: tuple[str, ...] = Field(default=(), examples=[["Date"]])
-    """Headers to pass over, although they are or resemble one of ours."""
-    cancelled_statuses: tuple[str, ...] = ("cancelled", "canceled")
-    """Rows whose status is one of these are left out."""
+    """Headers to pass over without a warning, even if they are or resemble one of ours."""
+    cancelled_statuses: tuple[str, ...] = _words(
+        "cancelled, canceled, cancellation, late cancellation, deleted, not required, on hold, "
+        "hold, paused, suspended, in hospital, hospital, hospitalised, hospitalized, in respite, "
+        "away, holiday, on holiday, discharged, deceased, ended, inactive"
+    )
+    """Visits and shifts whose status is one of these are left out."""
+    off_statuses: tuple[str, ...] = _words(
+        "off, day off, rest day, not working, unavailable, not available, absent, sick, off sick, "
+        "sickness, sick leave, ill, leave, on leave, annual leave, A/L, vacation, PTO, maternity, "
+        "maternity leave, paternity leave, parental leave, unpaid leave, training, left, leaver"
+    )
+    """Shifts whose status is one of these are left out too. They may stand in place of a time."""
+    active_statuses: tuple[str, ...] = _words(
+        "active, scheduled, planned, booked, confirmed, allocated, unallocated, assigned, "
+        "unassigned, open, new, live, current, published, due, done, complete, completed, OK, "
+        "working, available, present, on, on duty, on shift, rostered"
+    )
+    """Rows of these statuses are planned. A status in no list is planned too, with a warning."""
+    slots: dict[str, str] = Field(
+        default={
+            "Morning": "07:00-10:30",
+            "Breakfast": "07:00-10:00",
+            "Lunch": "11:30-14:00",
+            "Afternoon": "14:00-16:00",
+            "Tea": "16:00-18:00",
+            "Evening": "18:00-21:00",
+            "Bed": "19:30-22:00",
+        }
+    )
+    """Words that may stand for a visit's start window."""
+    shifts: dict[str, str] = Field(
+        default={}, examples=[{"E": "07:00-14:00", "Split": "07:00-11:00, 16:00-20:00"}]
+    )
+    """Words or codes that may stand for a nurse's hours."""
     flexibility_min: float | None = Field(default=None, ge=0, le=720, examples=[30])
     """Minutes either side of a planned_start, for rows that give no flexibility of their own."""
     date_order: Literal["day-first", "month-first"] | None = Field(
@@ -50,6 +93,22 @@ class InputSettings(Section):
             for column in columns:
                 _require(column, TABLES[table], f"column of {table}")
         return tables
+
+    @field_validator("files")
+    @classmethod
+    def _known_tables(cls, files: dict[str, str]) -> dict[str, str]:
+        for table in files:
+            _require(table, TABLES, "table")
+        return files
+
+    @field_validator("slots", "shifts")
+    @classmethod
+    def _hours(cls, words: dict[str, str], info: ValidationInfo) -> dict[str, str]:
+        pattern = f"{_HOURS}([,;]{_HOURS})*" if info.field_name == "shifts" else _HOURS
+        for word, hours in words.items():
+            if not re.fullmatch(pattern, hours):
+                raise ValueError(f"{word} is {hours!r}; write its hours like 07:00-10:30")
+        return words
 
     @field_validator("units")
     @classmethod

@@ -13,6 +13,7 @@ from pydantic_core import ErrorDetails
 from hhc_cp.errors import UsageError
 from hhc_cp.settings.root import Settings
 from hhc_cp.settings.section import Section
+from hhc_cp.settings.text_encoding import EncodingError, encoding_of
 
 
 def load_settings(path: str | Path | None = None) -> Settings:
@@ -25,11 +26,16 @@ def load_settings(path: str | Path | None = None) -> Settings:
         return Settings()
     file = Path(path)
     try:
-        values = tomllib.loads(file.read_text(encoding="utf-8-sig"))
+        data = file.read_bytes()
+        # Notepad offers UTF-8 and UTF-16, with a mark or without, and the machine's code page.
+        values = tomllib.loads(data.decode(encoding_of(data)[0]))
     except OSError as error:
         raise UsageError(f"Cannot read the settings file {file}: {error.strerror}.") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise UsageError(f"{file} is not TOML in UTF-8: {error}.") from None
+    except (EncodingError, UnicodeError) as error:
+        raise UsageError(f"Cannot read the settings file {file}: {error}") from None
+    except tomllib.TOMLDecodeError as error:
+        cure = "Text goes in straight quotes, and a Windows path in single ones: 'C:\\hhc'."
+        raise UsageError(f"{file} is not TOML: {error}. {cure}") from None
     settings = _validate(values, str(file))
     folders = {
         name: folder

@@ -1,7 +1,8 @@
 """The commented settings file, written from the definitions so that the two cannot drift."""
 
 import json
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from inspect import cleandoc
 from textwrap import wrap
 from typing import Any
@@ -11,13 +12,22 @@ from pydantic_core import to_jsonable_python
 from hhc_cp.settings.root import Settings
 from hhc_cp.settings.section import Section
 
-
-def settings_template(values: Mapping[str, Any] | None = None) -> str:
-    """Every key, commented out at its default or an example, except dotted keys in `values`."""
-    return "\n".join(_table(Settings(), "", values or {})).strip() + "\n"
+Remarks = Mapping[str, Sequence[str]]
 
 
-def _table(section: Section, prefix: str, values: Mapping[str, Any]) -> Iterator[str]:
+def settings_template(
+    values: Mapping[str, Any] | None = None, remarks: Remarks | None = None
+) -> str:
+    """Every key, commented out at its default or an example, except dotted keys in `values`.
+
+    `remarks` are further comments, by the same keys.
+    """
+    return "\n".join(_table(Settings(), "", values or {}, remarks or {})).strip() + "\n"
+
+
+def _table(
+    section: Section, prefix: str, values: Mapping[str, Any], remarks: Remarks
+) -> Iterator[str]:
     yield from _comment(type(section).__doc__)
     if prefix:
         yield f"[{prefix.rstrip('.')}]"
@@ -27,14 +37,26 @@ def _table(section: Section, prefix: str, values: Mapping[str, Any]) -> Iterator
             continue
         yield ""
         yield from _comment(field.description)
+        for remark in remarks.get(prefix + name, ()):
+            yield from _comment(remark)
         if prefix + name in values:
-            yield f"{name} = {_toml(values[prefix + name])}"
+            yield from _assignments(name, values[prefix + name])
         else:
             yield f"# {name} = {_toml(field.examples[0] if field.examples else value)}"
     for name, value in section:
         if isinstance(value, Section):
             yield "\n"
-            yield from _table(value, f"{prefix}{name}.", values)
+            yield from _table(value, f"{prefix}{name}.", values, remarks)
+
+
+def _assignments(key: str, value: Any) -> Iterator[str]:
+    """A line for each entry of a table, so that one is easy to change or to add."""
+    if not isinstance(value, dict) or not value:
+        yield f"{key} = {_toml(value)}"
+        return
+    for name, item in value.items():
+        bare = re.fullmatch(r"[\w-]+", name, re.ASCII)
+        yield from _assignments(f"{key}.{name if bare else _toml(name)}", item)
 
 
 def _comment(text: str | None) -> list[str]:

@@ -10,7 +10,8 @@ def test_the_starter_inbox_and_the_template_are_the_same_valid_day(hhc, tmp_path
     day, findings = read_day(tmp_path / "inbox" / str(DATE), DATE, settings)
     assert len(day.visits) == 7
     assert {finding.severity for finding in findings} == {"info"}
-    assert read_day(tmp_path / "template.xlsx", DATE, settings) == (day, findings)
+    same, findings = read_day(tmp_path / "template.xlsx", DATE, settings)
+    assert (same, {finding.severity for finding in findings}) == (day, {"info"})
 
 
 def test_nothing_is_written_beside_an_agencys_own_files(hhc, tmp_path):

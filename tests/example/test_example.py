@@ -92,7 +92,7 @@ def test_an_unknown_bundled_day_lists_the_known_ones():
 def test_the_written_tables_are_read_back_as_the_same_day():
     day = generate_day()
     read, findings = read_day(bundled_day("town"), day.service_date, Settings())
-    assert findings == ()
+    assert {finding.severity for finding in findings} == {"info"}
     assert (read.services, read.nurses) == (day.services, day.nurses)
     assert tuple(replace(visit, row=None) for visit in read.visits) == day.visits
     assert set(read.travel.locations) == set(day.travel.locations)

@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 
 from hhc_cp.domain import Service
+from hhc_cp.domain.input_tables import describes_input
 from hhc_cp.errors import InputRefusedError
 from hhc_cp.intake import read_day
 from hhc_cp.settings import Settings
@@ -49,23 +50,57 @@ def write(folder, **tables):
     return folder
 
 
-def read(folder, settings=None, on=b.DATE, **tables):
+def read_whole(folder, settings=None, on=b.DATE, **tables):
     on = date.fromisoformat(on) if isinstance(on, str) else on
     return read_day(write(folder, **tables), on, Settings.model_validate(settings or {}))
+
+
+def read(folder, settings=None, on=b.DATE, **tables):
+    """Without the account of how the day was read, which every day has."""
+    day, findings = read_whole(folder, settings, on, **tables)
+    return day, problems(findings)
+
+
+def problems(findings):
+    return tuple(finding for finding in findings if not describes_input(finding))
 
 
 def refusal(folder, settings=None, **tables):
     with pytest.raises(InputRefusedError) as refused:
         read(folder, settings, **tables)
-    return refused.value.findings
+    return problems(refused.value.findings)
 
 
 def without_rows(day):
-    return replace(day, visits=tuple(replace(visit, row=None, notes="") for visit in day.visits))
+    return replace(
+        day,
+        visits=tuple(replace(visit, row=None, notes="", patient_name="") for visit in day.visits),
+    )
 
 
 def places(findings, severity):
     return [(f.table, f.row, f.column) for f in findings if f.severity == severity]
+
+
+def warned(findings):
+    """All that is said at the level of a warning or worse."""
+    return " ".join(f.message for f in findings if f.severity != "info")
+
+
+def hours(day):
+    """Each nurse's shifts, such as 07:00-11:00."""
+    return {
+        nurse.id: " ".join(f"{day.clock(s.start)}-{day.clock(s.end or 0)}" for s in nurse.shifts)
+        for nurse in day.nurses
+    }
+
+
+def calls(day):
+    """Each visit's patient, start window and minutes, such as P1 08:00-09:00 30."""
+    return [
+        f"{v.patient_id} {day.clock(v.earliest)}-{day.clock(v.latest)} {v.duration / 1000:g}"
+        for v in day.visits
+    ]
 
 
 def said(findings, table, row=None):

@@ -7,7 +7,7 @@ from hhc_cp.example import generate_day, write_day
 from hhc_cp.intake import read_day
 from hhc_cp.settings import Settings
 from tests import builders as b
-from tests.intake.days import LOCATIONS, VISITS, places, read, said, without_rows
+from tests.intake.days import LOCATIONS, VISITS, places, problems, read, said, without_rows
 
 NURSES = "nurse_id,skills,shift_start,shift_end,break_min,break_earliest,break_latest"
 
@@ -23,7 +23,7 @@ def test_every_optional_column_reaches_the_day(tmp_path):
         nurses=f"{NURSES},start_location,end_location,max_visits\n"
         "N1,,16:00,,,,,,007,\n"
         "N1,wound  CARE;B,07:00,13:00,30,10:00,11:00,1001,,4\n"
-        "N2,A,,,,,,,,\nN3,A,,,,,,,,\n",
+        "N2,A,00:00,,,,,,,\nN3,A,00:00,,,,,,,\n",
         visits=f"{VISITS},location_id,priority,nurses_needed,follows,min_gap_min,max_gap_min,"
         "pinned_nurse,pinned_start,preferred_nurses,excluded_nurses\n"
         ",P1,A,17:00,18:00,10,007,,,P1-A,,10:00,,,N1|n2,N3\n"
@@ -61,7 +61,7 @@ def test_a_generated_day_is_read_back_as_it_was_written(tmp_path):
     written = generate_day(80, seed=3)
     write_day(written, tmp_path)
     day, findings = read_day(tmp_path, written.service_date, Settings(timezone=written.timezone))
-    assert findings == ()
+    assert problems(findings) == ()
     assert replace(without_rows(day), travel=written.travel) == without_rows(written)
     ids = list(day.travel.index)
     assert all(day.travel.between(x, y) == written.travel.between(x, y) for x in ids for y in ids)

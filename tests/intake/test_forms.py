@@ -19,7 +19,9 @@ from tests.intake.days import (
     CLEAN_DAY,
     VISITS,
     places,
+    problems,
     read,
+    read_whole,
     refusal,
     said,
     without_rows,
@@ -174,7 +176,7 @@ def test_one_workbook_is_a_day_and_a_number_shown_as_007_keeps_its_zeros(tmp_pat
     file = tmp_path / "day.xlsx"
     file.write_bytes(workbook({name.upper(): rows for name, rows in SHEETS.items()}, pad))
     day, findings = read_day(file, DATE, Settings())
-    assert (without_rows(day), findings) == (CLEAN_DAY, ())
+    assert (without_rows(day), problems(findings)) == (CLEAN_DAY, ())
 
 
 def test_the_old_excel_format_is_read_with_a_word_on_its_errors(tmp_path):
@@ -246,12 +248,10 @@ def test_an_export_of_several_dates_gives_the_service_dates_standing_rows(tmp_pa
         "V2,1001,B,09:00,12:00,12.5,01/03/2027,\n"
         "V2,1001,B,nonsense,12:00,12.5,02/03/2027,\n"
     )
-    day, findings = read(tmp_path, visits=export)
-    assert without_rows(day) == CLEAN_DAY
-    assert [(f.severity, f.message) for f in findings] == [
-        ("info", "Left out: 2 rows for 2027-02-28 to 2027-03-02."),
-        ("info", "Left out: 1 cancelled row (4)."),
-    ]
+    day, findings = read_whole(tmp_path, visits=export)
+    assert (without_rows(day), problems(findings)) == (CLEAN_DAY, ())
+    assert "Left out: 2 rows for 2027-02-28 to 2027-03-02." in said(findings, "visits")
+    assert 'Left out, marked "CANCELLED": row 4.' in said(findings, "visits")
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,15 @@ from hhc_cp.errors import UsageError
 from hhc_cp.intake import default_date, input_files, limits, missing_tables, read_day
 from hhc_cp.settings import Settings, override
 from tests.builders import DATE
-from tests.intake.days import CLEAN, CLEAN_DAY, LOCATIONS, refusal, said, without_rows, write
+from tests.intake.days import (
+    CLEAN_DAY,
+    LOCATIONS,
+    problems,
+    refusal,
+    said,
+    without_rows,
+    write,
+)
 from tests.intake.test_forms import SHEETS, workbook
 
 ONLY_VISITS = dict.fromkeys(("services", "nurses", "travel"))
@@ -24,12 +32,12 @@ def test_standing_tables_fill_in_for_the_days_own_in_any_storage():
         "inbox/travel.csv",
     ]
     day, findings = read_day(folder, DATE, Settings(), inbox)
-    assert (without_rows(day), findings) == (CLEAN_DAY, ())
+    assert (without_rows(day), problems(findings)) == (CLEAN_DAY, ())
 
 
 def test_the_night_waits_for_the_days_own_visits_and_takes_locations_for_travel(tmp_path):
     folder = tmp_path / "2027-03-01"
-    assert missing_tables(folder, tmp_path, Settings()) == list(CLEAN)
+    assert missing_tables(folder, tmp_path, Settings()) == ["nurses", "visits", "travel"]
     write(tmp_path, travel=None, locations=LOCATIONS)
     assert missing_tables(folder, tmp_path, Settings()) == ["visits"]
     write(folder, **ONLY_VISITS)

@@ -94,8 +94,10 @@ def test_files_saved_during_the_copy_are_copied_again(tmp_path, monkeypatch):
 def test_a_misnamed_file_is_warned_of_and_an_oversized_table_refused(tmp_path, monkeypatch):
     folder = write_inbox(tmp_path)
     monkeypatch.setattr(inputs.limits, "TRAVEL_BYTES", 1000)
+    clean = steps.validate(steps.snapshot(quick_settings(tmp_path), DATE, RUN_ID))["findings"]
     (folder / "nurses new.csv").write_text("x" * 1001)
-    assert steps.validate(steps.snapshot(quick_settings(tmp_path), DATE, RUN_ID))["findings"] == 1
+    with_it = steps.validate(steps.snapshot(quick_settings(tmp_path), DATE, RUN_ID))["findings"]
+    assert with_it == clean + 1
     (folder / "nurses new.csv").rename(folder / "nurses.csv")
     with pytest.raises(InputRefusedError, match="over the limit"):
         steps.snapshot(quick_settings(tmp_path), DATE, RUN_ID)

@@ -20,8 +20,13 @@ _WITH_UNITS = re.compile(
 )
 _CLOCK_LENGTH = re.compile(r"(\d{1,4})[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?|#{3,})")
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(
-    ("no", "n", "false", "0"), False
+UNCALCULATED = "#UNCALCULATED!"
+"""What a workbook's reader puts in place of a formula that has no result."""
+FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "active", *"✓✔☑✅√●•"), True) | dict.fromkeys(
+    ("no", "n", "false", "0", "inactive", *"☐✗✘❌"), False
+)
+_PRIORITIES = {"low": -1, "high": 1, "urgent": 2, "critical": 3} | dict.fromkeys(
+    ("medium", "med", "normal", "routine", "standard"), 0
 )
 
 
@@ -36,7 +41,11 @@ def plain(text: str) -> str:
 
 def is_placeholder(text: str) -> bool:
     """What people and databases write for a blank. As an id, it is an id."""
-    return text in ("-", "–", "NULL", "null")
+    return text in ("NULL", "null") or is_dash(text)
+
+
+def is_dash(text: str) -> bool:
+    return bool(text) and not text.strip("-–—−")
 
 
 def uses_decimal_comma(texts: Iterable[str], delimiter: str | None) -> bool:
@@ -47,23 +56,35 @@ def uses_decimal_comma(texts: Iterable[str], delimiter: str | None) -> bool:
     return delimiter == ";" and not any("." in text for text in numbers)
 
 
-def identifier(text: str) -> str:
+def sound(text: str) -> str:
+    """The text, unless a spreadsheet put it there in place of a value."""
+    if text == UNCALCULATED:
+        raise CellError(
+            "The cell's formula was never calculated, and would read as 0. Open the workbook in "
+            "a spreadsheet program, recalculate it, and save it."
+        )
     if _SPREADSHEET_ERROR.fullmatch(text):
         raise CellError(f"{text} is a spreadsheet's error. Mend the formula, or type the value.")
+    return text
+
+
+def identifier(text: str) -> str:
     if len(text) > 200:
         raise CellError(f"{quoted(text)} is too long for an id. Use at most 200 characters.")
     return text
 
 
-def id_list(text: str) -> tuple[str, ...]:
-    items = (item.strip() for item in re.split(r"[;,|]", text))
-    return tuple(dict.fromkeys(identifier(item) for item in items if item))
+def id_list(text: str) -> str:
+    """A list is split later, once the ids that it may name are known: one may hold a comma."""
+    for item in re.split(r"[;,|]", text):
+        identifier(sound(item.strip()))
+    return text
 
 
 def flag(text: str) -> bool:
-    if plain(text) not in _FLAGS:
+    if plain(text) not in FLAGS:
         raise CellError(f"{quoted(text)} is neither yes nor no. Write one, or leave it blank.")
-    return _FLAGS[plain(text)]
+    return FLAGS[plain(text)]
 
 
 def number(text: str, decimal_comma: bool) -> float:
@@ -78,10 +99,21 @@ def number(text: str, decimal_comma: bool) -> float:
 
 
 def whole(text: str, decimal_comma: bool) -> int:
+    if not re.search(r"\d", text):
+        raise CellError(f"{quoted(text)} is not a whole number. Write one like 2.")
     value = number(text, decimal_comma)
     if not value.is_integer() or abs(value) > 1e15:
         raise CellError(f"{quoted(text)} is not a whole number of a usable size. Write one like 2.")
     return int(value)
+
+
+def priority(text: str, decimal_comma: bool) -> int:
+    if (word := plain(text)) in _PRIORITIES:
+        return _PRIORITIES[word]
+    if word.isalpha():
+        cure = "Write Low, Medium, High, Urgent, or a whole number such as 2."
+        raise CellError(f"{quoted(text)} is not a priority. {cure}")
+    return whole(text, decimal_comma)
 
 
 def degrees(text: str) -> float:

@@ -1,31 +1,18 @@
 """CSV and its kin: finding the encoding and the delimiter, and surviving a stray quote."""
 
-import codecs
 import csv
-import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from io import BytesIO, TextIOWrapper
 from itertools import islice
 
-from charset_normalizer import from_bytes
-
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import quoted
 from hhc_cp.intake.reading.grid import Cells, Grid, text_of
+from hhc_cp.settings.text_encoding import EncodingError, encoding_of
 
 HEADER_SEARCH = 50
 """The header is among this many first rows."""
-
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
-_FOREIGN_WORD = re.compile(rb"[^\s,;\"]{0,40}[\x80-\xff][^\s,;\"]{0,40}")
-_SAMPLE_BYTES = 2**20
 
 
 def read_delimited(data: bytes, code_page: str | None, is_header: Callable[[str], bool]) -> Grid:
@@ -45,57 +32,27 @@ def read_delimited(data: bytes, code_page: str | None, is_header: Callable[[str]
         return max(known, default=0), sum(map(len, top))
 
     delimiter = max(",;\t|", key=fit)
-    return Grid(rows(delimiter), delimiter, warnings)
+    return Grid(rows(delimiter), delimiter, warnings, code_page=encoding if warnings else None)
+
+
+def decoded(data: bytes, code_page: str | None) -> tuple[str, list[str]]:
+    """The whole text, and a warning if its encoding was guessed."""
+    encoding, warnings = _encoding(data, code_page)
+    return data.decode(encoding, errors="replace"), warnings
 
 
 def _encoding(data: bytes, code_page: str | None) -> tuple[str, list[str]]:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding, []
-    start = data[:200]
-    if start.count(0) > len(start) / 4:
-        return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"), []
     try:
-        data.isascii() or data.decode()
-    except UnicodeDecodeError as error:
-        if code_page and not data.startswith(codecs.BOM_UTF8):
-            return code_page, []
-        return _guess(data, error.start)
-    return "utf-8-sig", []
-
-
-def _guess(data: bytes, first_fault: int) -> tuple[str, list[str]]:
-    start = max(0, first_fault - _SAMPLE_BYTES // 2)
-    words = b" ".join(_FOREIGN_WORD.findall(data[start : start + _SAMPLE_BYTES])[:2000])
-    as_utf8 = words.decode(errors="replace")
-    faults = as_utf8.count("\ufffd")
-    if data.startswith(codecs.BOM_UTF8) or sum(c > "\x7f" for c in as_utf8) >= 2 * faults:
-        raise UnreadableError(
-            "The file is UTF-8 but for a letter in another encoding. Retype it, and save as UTF-8.",
-            row=len(data[: first_fault + 1].splitlines()),
-        )
-    if _looks_western(words):
-        encoding = "cp1252"
-    elif best := from_bytes(words, cp_isolation=_CODE_PAGES).best():
-        encoding = best.encoding
-    else:
-        raise UnreadableError(
-            "The file is not text in any encoding that could be told. Save it as CSV UTF-8, "
-            "or name its code page as encoding under [input]."
-        )
-    example = quoted(words.decode(encoding, errors="replace").split(" ")[0])
+        encoding, example = encoding_of(data, code_page)
+    except EncodingError as error:
+        cure = "" if error.line else " Or name its code page as encoding under [input]."
+        raise UnreadableError(f"{error}{cure}", error.line) from None
+    if example is None:
+        return encoding, []
     return encoding, [
-        f"It is not Unicode, and was read as {encoding}, which gives {example}. If that is wrong, "
-        "save it as CSV UTF-8, or name its code page as encoding under [input]."
+        f"It is not Unicode, and was read as {encoding}, which gives {quoted(example)}. If that is "
+        "wrong, save it as CSV UTF-8, or name its code page as encoding under [input]."
     ]
-
-
-def _looks_western(words: bytes) -> bool:
-    """A few names are too little for statistics, which then often miss the commonest code page."""
-    text = words.decode("cp1252", errors="replace")
-    accented = [char for char in text if char > "\x7f"]
-    plain = sum(char.isalpha() for char in text if char <= "\x7f")
-    return len(accented) <= plain and all(c.isalpha() or c in "’‘“”–—€°´\xa0" for c in accented)  # noqa: RUF001
 
 
 def _numbered(

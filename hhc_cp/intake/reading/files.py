@@ -10,14 +10,14 @@ from upath import UPath
 from hhc_cp.intake import limits
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import header_key
-from hhc_cp.intake.reading import workbooks
+from hhc_cp.intake.reading import web_pages, workbooks
 from hhc_cp.intake.reading.delimited import read_delimited
 from hhc_cp.intake.reading.grid import Cells, Grid, text_of
 
 AnyPath = Path | UPath
 
-WORKBOOKS = (".xlsx", ".xlsm", ".xls")
-SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS)
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".html", ".htm", *WORKBOOKS)
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,23 @@ def open_grid(
         return _sheet(data, source, table)
     if data.startswith(b"PAR1") or source.path.suffix.lower() == ".parquet":
         return Grid(_parquet_rows(data, limit))
-    if source.path.suffix.lower() in (".xlsx", ".xlsm"):
+    if web_pages.is_markup(data):
+        return web_pages.read_page(data, encoding)
+    if source.path.suffix.lower() in (".xlsx", ".xlsm", ".xlsb", ".ods"):
         raise UnreadableError(workbooks.DAMAGED)
     return read_delimited(data, encoding, is_header)
 
 
 def sheets_of(path: AnyPath) -> list[str]:
-    return workbooks.sheet_names(read_bytes(path, limits.UNPACKED_BYTES))
+    return list(sheets_shown(path))
+
+
+def sheets_shown(path: AnyPath) -> dict[str, bool]:
+    """Whether each sheet is visible, those that are first. Text that poses as .xls has none."""
+    data = read_bytes(path, limits.UNPACKED_BYTES)
+    if path.suffix.lower() == ".xls" and not workbooks.is_workbook(data):
+        return {}
+    return workbooks.sheets(data)
 
 
 def read_bytes(path: AnyPath, limit: int) -> bytes:
@@ -67,7 +77,7 @@ def read_bytes(path: AnyPath, limit: int) -> bytes:
 def _sheet(data: bytes, source: Source, table: str) -> Grid:
     if source.sheet:
         return workbooks.read_sheet(data, source.sheet)
-    sheets = workbooks.sheet_names(data)
+    sheets = list(workbooks.sheets(data))
     named = [sheet for sheet in sheets if header_key(sheet) == table]
     grid = workbooks.read_sheet(data, (named or sheets)[0])
     if not named and len(sheets) > 1:

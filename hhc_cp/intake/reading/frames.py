@@ -1,6 +1,6 @@
 """A pandas DataFrame as a grid, so that it is read as the same table in a file would be."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -88,4 +88,6 @@ def _joined(cell: object, separator: str) -> object:
         cell = sorted(cell, key=text_of)
     if isinstance(cell, list | tuple | np.ndarray):
         return separator.join(text_of(_joined(item, separator)) for item in cell)
+    if not isinstance(cell, Hashable):
+        return str(cell)
     return cell.item() if isinstance(cell, np.number | np.bool_) else cell

@@ -2,14 +2,38 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 Cells = Sequence[object]
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+
+
+class Merge(NamedTuple):
+    """Rows are numbered from 1 and columns from 0, and both ends are included."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+@dataclass
+class Looks:
+    """What a person sees in a sheet beyond its values. It is whole once the rows have been read."""
+
+    merges: list[Merge] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    """By row and column, like the two that follow."""
+    partly_struck: set[tuple[int, int]] = field(default_factory=set)
+    zero_formulas: set[tuple[int, int]] = field(default_factory=set)
+    """Formulas that give 0 where there is reason to doubt that they were calculated."""
 
 
 @dataclass
@@ -19,6 +43,31 @@ class Grid:
     delimiter: str | None = None
     """None unless the file is text."""
     warnings: list[str] = field(default_factory=list)
+    looks: Looks = field(default_factory=Looks)
+    code_page: str | None = None
+    """The encoding, if it had to be guessed."""
+
+
+def sheet_grid(rows: Iterable[tuple[int, Cells]], looks: Looks) -> Grid:
+    """A cell that is merged downwards holds for each row that has something else of its own."""
+
+    def filled() -> Iterator[tuple[int, Cells]]:
+        waiting = sorted((m for m in looks.merges if m.bottom > m.top), reverse=True)
+        held: dict[Merge, object] = {}
+        for number, cells in rows:
+            held = {merge: value for merge, value in held.items() if merge.bottom >= number}
+            if held and any(map(text_of, cells)):
+                cells = [*cells, *[None] * (max(m.left for m in held) + 1 - len(cells))]
+                for merge, value in held.items():
+                    cells[merge.left] = value
+                    if (merge.top, merge.left) in looks.struck:
+                        looks.struck.add((number, merge.left))
+            while waiting and waiting[-1].top <= number:
+                if (merge := waiting.pop()).top == number and merge.left < len(cells):
+                    held[merge] = cells[merge.left]
+            yield number, cells
+
+    return Grid(filled() if looks.merges else iter(rows), looks=looks)
 
 
 def text_of(cell: object) -> str:

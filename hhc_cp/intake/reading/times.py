@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta, tzinfo
 
 from hhc_cp.intake.names import quoted
@@ -13,18 +13,18 @@ _CLOCK = re.compile(
     r"(\d{1,2})(?:[:.,h]([0-5]\d)(?:[:.]([0-5]\d(?:[.,]\d+)?))?)? ?(?:([ap])\.? ?m\.?|h|uhr)?",
     re.ASCII,
 )
+_DIGITS = re.compile(r"(\d{1,2})(\d\d)( ?(?:[ap]\.? ?m\.?|h|hrs))?", re.ASCII)
 _DECIMAL = re.compile(r"(\d{1,5})[.,](\d+)", re.ASCII)
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)", re.ASCII)
-_DATE_AND_TIME = re.compile(
-    r"(\d{1,4}([/.-])\d{1,2}\2\d{1,4}|\d{1,2}[ -][a-z]+[ -]\d{2,4}|[a-z]+ \d{1,2},? \d{4})"
-    r"(?:(?:t|,? )(.+?) ?(z|utc|[+-]\d\d(?::?\d\d)?)?)?",
-    re.ASCII,
-)
+DATE = r"(\d{1,4}([/.-])\d{1,2}\2\d{1,4}|\d{1,2}[ -][a-z]+[ -]\d{2,4}|[a-z]+ \d{1,2},? \d{4})"
+_DATE_AND_TIME = re.compile(rf"{DATE}(?:(?:t|,? )(.+?) ?(z|utc|[+-]\d\d(?::?\d\d)?)?)?", re.ASCII)
 _DATE_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%d %b %y", "%b %d %Y", "%B %d %Y")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _EXCEL_DAYS = range(36_526, 73_051)
 """Excel's numbers for the days of this century."""
 _LATEST = timedelta(hours=48)
+_TWELFTHS = {"08", "17", "25", "33", "42", "5", "50", "58", "67", "75", "83", "92"}
+"""The decimals of an hour that steps of five minutes give."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Reading:
     clock: timedelta
     day: date | None = None
     zone: tzinfo | None = None
+    vague: bool = field(default=False, compare=False)
+    """Nothing in the way that it is written rules out a 12-hour clock."""
 
 
 @dataclass(frozen=True)
@@ -45,19 +47,49 @@ class Habits:
     """Times are Excel's numbers, so 0.25 is 06:00."""
     decimal_hours: bool = False
     """There is an 8.75, so 8.25 may not be 08:25."""
+    counts_minutes: bool = False
+    """There is a 480, so 540 may not be 05:40."""
 
     @classmethod
     def of(cls, texts: Iterable[str], date_order: str | None) -> "Habits":
         distinct = {plain(text) for text in texts}
-        dates = [match for text in distinct if (match := _NUMERIC_DATE.match(text))]
+        dates = [m for text in distinct if (m := _NUMERIC_DATE.match(without_weekday(text)))]
         orders = {"day-first" for match in dates if int(match[1]) > 12}
         orders |= {"month-first" for match in dates if int(match[3]) > 12}
         decimals = [match for text in distinct if (match := _DECIMAL.fullmatch(text))]
         return cls(
             date_order or (orders.pop() if len(orders) == 1 else None),
             any(match[1] == "0" and len(match[2]) > 2 for match in decimals),
-            any(match[1] != "0" and match[2] == "75" for match in decimals),
+            any(m[1] != "0" and m[2] in _TWELFTHS and m[2] > "60" for m in decimals),
+            any(int(match[2]) >= 60 for text in distinct if (match := _DIGITS.fullmatch(text))),
         )
+
+
+def other_unit(texts: Iterable[str]) -> tuple[str, str] | None:
+    """The unit that a table's times may well count in place of the clock, and one of them."""
+    distinct = sorted({plain(text) for text in texts})
+    matches = (_DECIMAL.fullmatch(text) for text in distinct)
+    decimals = [m for m in matches if m and m[1] not in "01" and len(m[1]) < 3 and int(m[2])]
+    if decimals and all(
+        m[2] in _TWELFTHS or re.fullmatch(r"\d*(333|66[67])", m[2]) for m in decimals
+    ):
+        telling = [m[0] for m in decimals if m[2] != "50"]
+        return ("hours", telling[0]) if telling else None
+    bare = [text for text in distinct if re.fullmatch(r"\d{3,4}", text, re.ASCII)]
+    quarters = all(text[0] != "0" and int(text) % 15 == 0 and int(text) <= 1440 for text in bare)
+    telling = [text for text in bare if int(text[-2:]) % 15 or int(text[-2:]) >= 60]
+    return ("minutes", telling[0]) if quarters and telling else None
+
+
+def order_of_a_run(texts: Iterable[str], today: date | None = None) -> str | None:
+    """01/03, 02/03 and 03/03 are days of one month, provided that `today` is then among them."""
+    matches = (_NUMERIC_DATE.match(without_weekday(plain(text))) for text in texts)
+    pairs = {(int(match[1]), int(match[3])) for match in matches if match}
+    for order, dates in (("day-first", pairs), ("month-first", {pair[::-1] for pair in pairs})):
+        one_month = len({month for _, month in dates}) == 1 < len(dates)
+        if one_month and (today is None or (today.day, today.month) in dates):
+            return order
+    return None
 
 
 def clock_time(text: str, habits: Habits, unit: str | None = None) -> Reading:
@@ -69,9 +101,17 @@ def clock_time(text: str, habits: Habits, unit: str | None = None) -> Reading:
         reading = Reading(timedelta(minutes=min(minutes, 1e6)))
     elif decimal := _DECIMAL.fullmatch(written):
         reading = _from_decimal(text, decimal[1], decimal[2], habits)
-    elif (clock := _clock(written)) is not None:
-        reading = Reading(clock)
-    elif (match := _DATE_AND_TIME.fullmatch(written)) and match[3]:
+    elif habits.counts_minutes and re.fullmatch(r"[1-9]\d{2,3}", written):
+        raise CellError(
+            f"{quoted(text)} may count minutes, as other times here do. Write it like 08:30, or "
+            "set the column's unit to minutes in units under [input]."
+        )
+    elif (clock := time_of_day(written)) is not None:
+        # A spreadsheet shows the 5:00 that was typed as 05:00:00.
+        reading = Reading(
+            clock, vague=bool(re.fullmatch(r"[1-9][\d:.]*|0\d:\d\d:00(.000)?", written))
+        )
+    elif (match := _DATE_AND_TIME.fullmatch(without_weekday(written))) and match[3]:
         reading = _dated(text, match, habits)
     if reading is None or reading.clock > _LATEST:
         raise CellError(f"{quoted(text)} is not a time of day. Write it like 08:30 or 14:00.")
@@ -79,7 +119,7 @@ def clock_time(text: str, habits: Habits, unit: str | None = None) -> Reading:
 
 
 def calendar_date(text: str, habits: Habits) -> date:
-    written = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", plain(text))
+    written = without_weekday(plain(text))
     if re.fullmatch(r"\d{5}", written, re.ASCII) and int(written) in _EXCEL_DAYS:
         return (_EXCEL_EPOCH + timedelta(int(written))).date()
     if re.fullmatch(r"20\d{6}", written):
@@ -90,7 +130,17 @@ def calendar_date(text: str, habits: Habits) -> date:
     return day
 
 
-def _clock(written: str) -> timedelta | None:
+def without_weekday(written: str) -> str:
+    """`monday, 1st march 2027` is `1 march 2027`."""
+    written = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", written)
+    return re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", written)
+
+
+def time_of_day(written: str) -> timedelta | None:
+    """`8:30`, `8.30`, `0830`, `8h30` or `8:30 pm`, in lower case."""
+    written = {"noon": "12", "midday": "12", "midnight": "24"}.get(written, written)
+    if digits := _DIGITS.fullmatch(written):
+        written = f"{digits[1]}:{digits[2]}{(digits[3] or '').removesuffix('rs')}"
     if not (match := _CLOCK.fullmatch(written)):
         return None
     hours, half = int(match[1]), match[4]
@@ -111,17 +161,19 @@ def _from_decimal(text: str, whole: str, decimals: str, habits: Habits) -> Readi
     if whole in ("0", "1") and (habits.day_fractions or len(decimals) > 2):
         # Five or six decimals can miss the minute that they stand for by a second or so.
         return Reading(timedelta(int(whole), minutes=round(fraction.seconds / 60)))
-    clock = _clock(f"{whole}:{decimals.ljust(2, '0')}")
-    hours = decimals == "5" or (decimals == "25" and (habits.decimal_hours or whole == "0"))
+    clock = time_of_day(f"{whole}:{decimals.ljust(2, '0')}")
+    hours = decimals == "5" or (whole, decimals) == ("0", "25")
+    hours |= habits.decimal_hours and decimals in _TWELFTHS
     if clock is not None and hours:
         raise CellError(
-            f"{quoted(text)} can be read two ways. Write the time with a colon, such as 08:30."
+            f"{quoted(text)} can be read two ways. Write the time with a colon, such as 08:30, "
+            "or set the column's unit to hours in units under [input]."
         )
-    return None if clock is None else Reading(clock)
+    return None if clock is None else Reading(clock, vague=not whole.startswith("0"))
 
 
 def _dated(text: str, match: re.Match[str], habits: Habits) -> Reading | None:
-    clock = _clock(match[3])
+    clock = time_of_day(match[3])
     if clock is not None and match[1] in ("1899-12-30", "1899-12-31"):
         return Reading(clock)  # how databases write a time with no date
     if clock is None or not (day := _date(text, match[1], habits)):

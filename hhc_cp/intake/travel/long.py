@@ -10,7 +10,8 @@ import numpy as np
 
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.reading.grid import Cells, Grid, text_of
-from hhc_cp.intake.reading.headers import Header, skip_through
+from hhc_cp.intake.reading.headers import skip_through
+from hhc_cp.intake.reading.vocabulary import Header
 from hhc_cp.intake.travel.journeys import UNSET, UNUSED, Journeys, finder
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import Spellings, quoted
+from hhc_cp.intake.reading.contents import is_row_numbers
 from hhc_cp.intake.reading.grid import Cells, Grid, text_of
 from hhc_cp.intake.reading.headers import skip_through
 from hhc_cp.intake.travel.journeys import BAD, UNUSED, Journeys, finder
@@ -56,18 +57,37 @@ def _square_header(
         below = [texts for _, texts in top[position + 1 :] if any(texts)]
         if not below or 2 * width(titles) < max(map(width, below[:3])):
             continue
-        names = Spellings(titles)
+        titles = _with_corner(titles, below)
+        names, found = Spellings(titles), []
         for column in (*range(min(10, len(titles))), len(titles) - 1):
             origins = [texts[column] for texts in below if column < len(texts) and texts[column]]
             named = sum(bool(names.find(origin)) or find(origin) != UNUSED for origin in origins)
             others = {title for title in titles if title and title != titles[column]}
             in_use = any(find(title) != UNUSED for title in others)
             if (in_use or others & set(origins)) and 2 * named > len(origins):
-                return number, titles, column
+                found.append(column)
+        # Row numbers may pass for ids, but the next column is then not headed by a place.
+        numbered = found[:2] == [0, 1] and is_row_numbers([texts[0] for texts in below])
+        if numbered and not titles[1].isdecimal() and find(titles[1]) == UNUSED:
+            return number, titles, 1
+        if found:
+            return number, titles, found[0]
     raise UnreadableError(
         "This is neither a square matrix, with the day's locations along its first row and down "
         "its first column, nor rows under the headers from, to and minutes. Make it one of these."
     )
+
+
+def _with_corner(titles: list[str], below: list[list[str]]) -> list[str]:
+    """Some programs write no header above the row numbers, or above the origins."""
+
+    def length(texts: list[str]) -> int:
+        return max((idx + 1 for idx, text in enumerate(texts) if text), default=0)
+
+    longer = {length(texts) - length(titles) for texts in below}
+    firsts = [texts[0] for texts in below]
+    lacks_one = is_row_numbers(firsts) or titles[0] in firsts
+    return ["", *titles] if max(longer) == 1 and titles[0] and lacks_one else titles
 
 
 def _destinations(

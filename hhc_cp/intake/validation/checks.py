@@ -33,10 +33,16 @@ def between(column: str, least: float, most: float, unit: str = "", cure: str = 
 
 
 def bounded(
-    column: str, least: float, most: float, message: Message, severity: Severity = "error"
+    value: str,
+    least: float,
+    most: float | None,
+    message: Message,
+    severity: Severity = "error",
+    *,
+    column: str | None = None,
 ) -> Check:
-    expectation = gxe.ExpectColumnValuesToBeBetween(column=column, min_value=least, max_value=most)
-    return Check(expectation, column, message, severity)
+    expectation = gxe.ExpectColumnValuesToBeBetween(column=value, min_value=least, max_value=most)
+    return Check(expectation, column or value, message, severity)
 
 
 def ordered(

@@ -17,6 +17,8 @@ class Register:
     ids: set[str]
     fallen: dict[str, int]
     """Those among them that have no sound row, each with a row that was set aside."""
+    resting: frozenset[str] = frozenset()
+    """Other ids, whose rows are all left out today."""
 
     @classmethod
     def of(cls, table: str, column: str, rows: list[Row], ledger: Ledger) -> "Register":
@@ -67,8 +69,8 @@ def release_from_cancelled(visits: list[Row], cancelled: list[Row], ledger: Ledg
     for row in visits:
         if row["follows"] in gone:
             message = (
-                f"{quoted(row['follows'])} is cancelled, so this visit is planned on its own. "
-                "Cancel it too if it is not needed."
+                f"{quoted(row['follows'])} is cancelled or not for today, so this visit is "
+                "planned on its own. Cancel it too if it is not needed."
             )
             ledger.add("visits", row["row"], "follows", "warning", message)
             row |= dict.fromkeys(("follows", "min_gap_min", "max_gap_min"))
@@ -118,7 +120,9 @@ def _in_loops(leaders: dict[str, str | None]) -> set[str]:
 
 def _placed(column: str, places: Register) -> list[Check]:
     where, cure = "among the locations", "Correct it, or add its coordinates there."
-    if places.table == "travel":
+    if places.table == "visits":
+        where, cure = "a place with usable coordinates", "Give its lat and lon."
+    elif places.table == "travel":
         where, cure = "in the travel table", "Correct it, or add its journeys there, both ways."
     return [known(column, places.ids, where, cure), *not_fallen(column, places.fallen, "locations")]
 
@@ -129,8 +133,8 @@ def _check_named_nurses(validator: Validator, visits: list[Row], nurses: Registe
     suite = [
         known("pinned_nurse", nurses.ids, where, "Pin another nurse, or clear the cell."),
         *not_fallen("pinned_nurse", nurses.fallen, "nurses"),
-        known("preferred_nurses", nurses.ids, where, ignored, "warning"),
-        known("excluded_nurses", nurses.ids, where, ignored, "warning"),
+        known("preferred_nurses", nurses.ids | nurses.resting, where, ignored, "warning"),
+        known("excluded_nurses", nurses.ids | nurses.resting, where, ignored, "warning"),
     ]
     named = exploded(visits, "pinned_nurse", "preferred_nurses", "excluded_nurses")
     validator.run("visits", named, suite)

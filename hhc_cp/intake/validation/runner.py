@@ -26,6 +26,8 @@ class Check:
     """Of rows that clash on a value, let the first stand."""
     excused_by: tuple[str, ...] = ()
     """Other columns, in which a fault would explain this one."""
+    together: bool = False
+    """Give one warning for all the rows that fail."""
 
 
 class Validator:
@@ -59,7 +61,12 @@ class Validator:
             if check.spare_first:
                 failed = _after_the_first(failed, check.expectation.column)
             cells = (check.column, *check.excused_by)
-            for row in [row for row in failed if not self.ledger.is_faulty(table, row, *cells)]:
+            failed = [row for row in failed if not self.ledger.is_faulty(table, row, *cells)]
+            if check.together and failed:
+                numbers = (row["row"] for row in failed)
+                self.ledger.doubt(table, numbers, check.column, check.message(failed[0]))
+                continue
+            for row in failed:
                 self.ledger.add(
                     table,
                     row["row"],

@@ -1,14 +1,17 @@
 """What each table must satisfy on its own."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Container
 from dataclasses import replace
+from operator import itemgetter
 
 from hhc_cp.domain.findings import Severity
-from hhc_cp.domain.input_tables import TABLES
+from hhc_cp.domain.input_tables import SHOWN_ONLY, TABLES
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.intake.ledger import Row
-from hhc_cp.intake.names import quoted
+from hhc_cp.intake.names import header_key, quoted
 from hhc_cp.intake.reading.tables import Table
+from hhc_cp.intake.unread import required_columns
 from hhc_cp.intake.validation.checks import (
     absent,
     between,
@@ -26,19 +29,32 @@ _DAY_MIN = 24 * 60
 _LAST_TICK = 49 * 60 * MINUTE
 """The end of the next day, even if one of the two has 25 hours."""
 _UNITS = " If the column counts seconds, say so in units under [input]."
+_ADDRESS = re.compile("address|postcode|postalcode|zip|street|eircode")
+NO_LOOKUP = (
+    "Addresses and postcodes are not looked up, since they would have to leave this machine. Get "
+    "the coordinates, as lat and lon, from your care system, a geocoder that you trust, or your "
+    "country's postcode directory."
+)
 
 
 def has_its_columns(validator: Validator, table: Table, severity: Severity) -> bool:
     header = table.header
-    required = [name for name, column in TABLES[table.name].items() if column.required]
+    required = required_columns(table)
     window = {"earliest_start", "latest_start"}
-    if "planned_start" in header.positions and not window & header.near_misses.keys():
+    found = {*header.positions, *header.todays}
+    if any(row.get("latest_start") for row in table.rows):
+        found.add("latest_start")  # from ranges
+    timed_otherwise = "planned_start" in found or (header.days and not window & found)
+    if timed_otherwise and not window & header.near_misses.keys():
         required = [name for name in required if name not in window]
-    missing = validator.missing_columns(table.name, header.positions, required)
+    missing = validator.missing_columns(table.name, found, required)
+    has_addresses = any(_ADDRESS.search(header_key(text)) for text in header.texts)
     for column in missing:
         cure = "Add it, or map your own header to it in columns under [input]."
         if column in header.near_misses:
             cure = f"If {quoted(header.near_misses[column])} is meant, rename it."
+        elif column in ("lat", "lon") and has_addresses:
+            cure = NO_LOOKUP
         message = f"The column {column} is missing. {cure}"
         validator.ledger.add(table.name, header.row, column, severity, message)
     return not missing
@@ -55,10 +71,13 @@ def check_services(validator: Validator, rows: list[Row]) -> None:
     validator.run("services", rows, suite)
 
 
-def check_locations(validator: Validator, rows: list[Row], severity: Severity) -> None:
+def check_locations(validator: Validator, table: str, rows: list[Row], severity: Severity) -> None:
+    """`table` is locations, or another whose rows have coordinates of their own."""
     first: dict[str, Row] = {}
     for row in rows:
-        row["clash"] = None
+        row["clash"] = row["nowhere"] = None
+        if row["lat"] == row["lon"] == 0:
+            row["nowhere"] = "0, 0 stands for no coordinates. Give the place's own."
         other = first.setdefault(row["location_id"], row)
         if (other["lat"], other["lon"]) != (row["lat"], row["lon"]):
             message = "{} has other coordinates in row {}. Keep the right row only."
@@ -66,12 +85,13 @@ def check_locations(validator: Validator, rows: list[Row], severity: Severity) -
             other["clash"] = message.format(quoted(row["location_id"]), row["row"])
     suite = [
         absent("clash", "location_id"),
+        absent("nowhere", "lat"),
         filled("lat", "Give the latitude, such as 46.0626."),
         filled("lon", "Give the longitude, such as 13.2378."),
         between("lat", -90, 90, cure=" Are lat and lon swapped?"),
         between("lon", -180, 180),
     ]
-    validator.run("locations", rows, [replace(check, severity=severity) for check in suite])
+    validator.run(table, rows, [replace(check, severity=severity) for check in suite])
 
 
 def check_nurses(validator: Validator, rows: list[Row], clock: Clock) -> None:
@@ -128,7 +148,7 @@ def check_split_shifts(validator: Validator, rows: list[Row], clock: Clock) -> N
 
 
 def check_visits(validator: Validator, rows: list[Row], clock: Clock) -> None:
-    _derive_visit_faults(rows)
+    _derive_visit_faults(rows, validator.ledger.set_aside["visits"])
 
     def swapped_gaps(row: Row) -> str:
         return f"It is less than min_gap_min, {row['min_gap_min']:g}. Swap or correct the two."
@@ -145,9 +165,9 @@ def check_visits(validator: Validator, rows: list[Row], clock: Clock) -> None:
         *_on_the_day(clock, "earliest_start", "latest_start", "pinned_start"),
         _span("earliest_start", "latest_start", "window", clock),
         between("flexibility_min", 0, 720, " min", _UNITS),
-        absent("no_duration", "duration_min"),
+        replace(absent("no_duration", "duration_min"), excused_by=("planned_start", "planned_end")),
         between("duration_min", 0, _DAY_MIN, " min", _UNITS),
-        bounded("duration_min", 0, 480, long, "warning"),
+        replace(bounded("duration_min", 0, 480, long, "warning"), together=True),
         between("priority", -1_000_000, 1_000_000),
         between("nurses_needed", 1, 10),
         between("min_gap_min", 0, 2 * _DAY_MIN, " min", _UNITS),
@@ -155,17 +175,21 @@ def check_visits(validator: Validator, rows: list[Row], clock: Clock) -> None:
         ordered("min_gap_min", "max_gap_min", swapped_gaps),
         absent("idle_gap", "follows", "warning"),
         absent("too_many_pins", "pinned_nurse"),
+        absent("half_double", "double_up", "warning"),
         absent("twin", None, "warning"),
     ]
     validator.run("visits", rows, suite)
 
 
-def _derive_visit_faults(rows: list[Row]) -> None:
+def _derive_visit_faults(rows: list[Row], faulty: Container[int]) -> None:
+    terms = itemgetter(*TABLES["visits"].keys() - SHOWN_ONLY - {"visit_id"})
     first: dict[tuple[object, ...], int] = {}
     for row in rows:
-        row |= dict.fromkeys(("no_duration", "idle_gap", "too_many_pins", "twin"))
+        row |= dict.fromkeys(("no_duration", "idle_gap", "too_many_pins", "half_double", "twin"))
         if row["duration_min"] is None and row["service_id"] and not row.get("service_unknown"):
-            row["no_duration"] = "The cell is blank. Give the minutes here, or for the service."
+            row["no_duration"] = (
+                "The visit has no length. Give its minutes or its end here, or for the service."
+            )
         if not row["follows"] and (row["min_gap_min"] or row["max_gap_min"]):
             row["idle_gap"] = "The gaps have no effect. Name the visit that this one follows."
         if len(row["pinned_nurse"]) > (needed := max(1, row["nurses_needed"] or 1)):
@@ -173,8 +197,14 @@ def _derive_visit_faults(rows: list[Row]) -> None:
                 f"{len(row['pinned_nurse'])} nurses are pinned, and the visit needs {needed}. "
                 "Pin fewer, raise nurses_needed, or use preferred_nurses."
             )
-        same = tuple(row[column] for column in TABLES["visits"] if column != "visit_id")
-        if row["unnamed"] and first.setdefault(same, row["row"]) != row["row"]:
+        if row["counted"] and row["double_up"] not in (None, row["counted"] > 1):
+            row["half_double"] = (
+                f"It disagrees with the number of nurses, and {needed} will go. Correct one."
+            )
+        # A cell that could not be read is blank, which makes different rows look alike.
+        if not row["unnamed"] or row["row"] in faulty:
+            continue
+        if first.setdefault(same := terms(row), row["row"]) != row["row"]:
             row["twin"] = (
                 f"The row repeats row {first[same]}, and both are planned. Remove one, or give "
                 "each a visit_id if both are meant."

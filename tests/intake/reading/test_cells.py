@@ -42,6 +42,10 @@ def test_a_mark_before_three_digits_is_read_as_the_rest_of_the_table_uses_it():
         ("12 pm", 720),
         ("8h30", 510),
         ("8", 480),
+        ("830", 510),
+        ("0830", 510),
+        ("530pm", 1050),
+        ("noon", 720),
         ("0.30", 30),
         ("24:00", 1440),
         ("25:30", 1530),
@@ -55,7 +59,7 @@ def test_times_of_day(text, minutes):
 
 
 @pytest.mark.parametrize(
-    "text", ["8.5", "0.25", "8:75", "830", "13:00 PM", "49:00", "2027-03-01", "01/03/2027 08:30"]
+    "text", ["8.5", "0.25", "8:75", "875", "13:00 PM", "49:00", "2027-03-01", "01/03/2027 08:30"]
 )
 def test_an_unclear_time_is_not_guessed(text):
     with pytest.raises(cells.CellError):

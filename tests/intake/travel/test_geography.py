@@ -1,11 +1,11 @@
 import pytest
 
-from tests.intake.days import CLEAN_DAY, LOCATIONS, places, read, refusal, said
+from tests.intake.days import CLEAN_DAY, LOCATIONS, places, read, read_whole, refusal, said
 
 
 def test_without_a_matrix_or_a_server_times_are_marked_as_estimates(tmp_path):
     settings = {"travel": {"detour_factor": 1.5, "speed_kmh": 45}}
-    day, findings = read(tmp_path, settings, travel=None, locations=LOCATIONS)
+    day, findings = read_whole(tmp_path, settings, travel=None, locations=LOCATIONS)
     # A tenth of a degree of latitude is 11.1195 km; of longitude, that times cos 46° = 0.69466.
     assert day.travel.between("depot", "007") == pytest.approx(22_239, abs=1)
     assert day.travel.between("1001", "depot") == pytest.approx(15_449, abs=1)
@@ -15,7 +15,12 @@ def test_without_a_matrix_or_a_server_times_are_marked_as_estimates(tmp_path):
 
 @pytest.mark.parametrize(
     ("row", "words"),
-    [("13.1,46.0", "Swap the two"), ("0,0", "km from the others"), ("146,13", "out of range")],
+    [
+        ("13.1,46.0", "Swap the two"),
+        ("0,0", "no coordinates"),
+        ("1,1", "km from the others"),
+        ("146,13", "out of range"),
+    ],
 )
 def test_a_place_that_cannot_be_right_is_set_aside_with_its_visit(tmp_path, row, words):
     day, findings = read(tmp_path, travel=None, locations=LOCATIONS.replace("46.0,13.1", row))
@@ -39,4 +44,4 @@ def test_whole_columns_swapped_are_told_by_the_time_zone(tmp_path):
 
 def test_a_missing_column_of_coordinates_refuses_a_day_that_needs_them(tmp_path):
     findings = refusal(tmp_path, travel=None, locations=LOCATIONS.replace("lon", "x"))
-    assert [(f.table, f.column, f.severity) for f in findings] == [("locations", "lon", "fatal")]
+    assert places(findings, "fatal") == [("locations", 1, "lon")]

@@ -51,7 +51,7 @@ def test_a_long_table_says_when_it_disagrees_with_itself_or_gives_one_way_only(t
     [
         ("1,2,3\n4,5,6\n", "neither a square matrix"),
         ("from,to,minutes\nhere,there,5\n", "any of the day's places"),
-        ("from,to,seconds\ndepot,007,60\n", "minutes is missing"),
+        ("from,to,km\ndepot,007,60\n", "minutes is missing"),
         (CLEAN["travel"] + "007,12,0,0\n", "other times in row 3"),
         (CLEAN["travel"].replace("from,depot", "from,007"), "heads two columns"),
         (CLEAN["travel"].replace(".", ","), "one cell for each column"),

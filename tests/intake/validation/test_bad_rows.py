@@ -167,7 +167,7 @@ def test_followers_fall_with_a_bad_visit_and_go_on_without_a_cancelled_one(tmp_p
 def test_what_is_only_doubtful_is_planned_with_a_warning(tmp_path):
     rows = visits(
         {"excluded_nurses": "Off;Away;NA"},
-        {"status": "Cancelled by family"},
+        {"status": "Cancellation requested"},
         {"duration_min": "900"},
         {"min_gap_min": "30"},
         {"visit_id": ""},
@@ -182,7 +182,7 @@ def test_what_is_only_doubtful_is_planned_with_a_warning(tmp_path):
 
 def test_a_broken_table_does_not_hide_the_faults_of_the_others(tmp_path):
     findings = refusal(
-        tmp_path, services="service_id\nA\n", nurses=b"", visits=ONE_BAD, travel=None
+        tmp_path, services="service_id,wieght\nA,1\n", nurses=b"", visits=ONE_BAD, travel=None
     )
     assert places(findings, "fatal") == [
         ("services", 1, "weight"),
@@ -192,9 +192,10 @@ def test_a_broken_table_does_not_hide_the_faults_of_the_others(tmp_path):
     assert places(findings, "error") == [("visits", 2, "earliest_start")]
 
 
-def test_a_day_without_visits_is_valid_but_visits_need_a_nurse(tmp_path):
+def test_a_day_without_visits_is_valid_with_a_warning_but_visits_need_a_nurse(tmp_path):
     day, findings = read(tmp_path, visits=VISITS)
-    assert (day.visits, findings) == ((), ())
+    assert (day.visits, places(findings, "warning")) == ((), [("visits", None, None)])
+    assert "no visits" in said(findings, "visits")
     assert "no nurse" in said(refusal(tmp_path, nurses="nurse_id,skills"), "nurses")
 
 
