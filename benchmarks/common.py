@@ -43,6 +43,14 @@ def load(source: str | Path) -> tuple[str, Day]:
     return Path(source).stem, read_day(Path(source), date(2027, 3, 1), Settings())[0]
 
 
+def public_instance(folder: Path, name: str) -> Day:
+    """From anywhere in a folder. The Italian files add their parameters to their names."""
+    files = sorted([*folder.rglob(f"{name}.json"), *folder.rglob(f"{name}-r*.json")])
+    if not files:
+        raise SystemExit(f"{folder} holds no instance {name}. Give a clone of iolab-uniud/hhcrsp.")
+    return load(files[0])[1]
+
+
 def checked(day: Day, rules: Rules, plan: Plan) -> Score:
     verdict = check(day, rules, plan)
     if verdict.breaches:

@@ -89,7 +89,7 @@ def load_settings(path: str | PathLike[str] | None = None) -> Settings:
     """The settings in a TOML file: `path`, or else $HHC_CONFIG, or else the defaults."""
     if path is not None:
         _check(path=path)
-    return configuration.load_settings(path and str(path))
+    return configuration.load_settings(None if path is None else str(path))
 
 
 def _check(**arguments: Any) -> None:

@@ -6,7 +6,7 @@ from itertools import combinations, groupby, permutations, product
 from hhc_cp.checker import check
 from hhc_cp.domain import Plan, Route, Stop
 
-SETTLING_ROUNDS = 12
+SETTLING_ROUNDS = 20
 BEYOND_HELP = {"no_road", "shift_end", "window", "break", "max_visits", "repeat_visits"}
 
 
@@ -33,6 +33,20 @@ def true_front(day, rules):
         if front:
             return front
     return []
+
+
+def earliest_like(day, rules, plan):
+    """The earliest plan with the same orders, and each break after the same visit."""
+    layout = []
+    for route in plan.routes:
+        nurse, visits = day.nurse[route.nurse_id], [day.visit[s.visit_id] for s in route.stops]
+        rest, pause = nurse.shifts[route.shift].rest, None
+        if route.break_start is not None:
+            pause = sum(stop.start < route.break_start for stop in route.stops)
+        elif rest and route.stops[0].start > rest.earliest:
+            pause = "starts after"
+        layout.append((nurse, route.shift, visits, pause))
+    return _earliest_plan(day, rules, layout)
 
 
 def _assignments(day, rules, slots):

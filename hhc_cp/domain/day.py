@@ -117,6 +117,9 @@ class Travel:
         journey = int(self.matrix[self.index[origin], self.index[destination]])
         return None if journey == NO_ROAD else journey
 
+    def __hash__(self) -> int:
+        return hash(self.locations)
+
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Travel)

@@ -55,7 +55,7 @@ class Solver:
         if not self.known.impossible:
             self._glance(epsilon, quick)
         if self.tasks <= SMALL and unproven():
-            self._model(interval.serve_most, most.share(0.7), self._start(epsilon))
+            self._model(interval.serve_most, most.share(0.7), self.closest(epsilon))
         for share in (0.05, 0.25, 1):
             if unproven() and most.left:
                 self.anneal(epsilon, most.share(share))
@@ -68,7 +68,9 @@ class Solver:
         if self.tasks <= SMALL and unproven():
             self._glance(goal, budget.share(0.3))
         if self.tasks <= SMALL and unproven():
-            self._model(interval.least_downgrading, budget.share(0.7), self._missed, self._start(0))
+            self._model(
+                interval.least_downgrading, budget.share(0.7), self._missed, self.closest(0)
+            )
         if budget.left and (self.tasks > SMALL or unproven()):
             self.anneal(goal, budget.share(1).at_most(FULL_ROUNDS * self.tasks))
 
@@ -90,7 +92,7 @@ class Solver:
 
     def anneal(self, epsilon: int, budget: Budget, heat: float = 1) -> tuple[Workday, ...]:
         """Returns all the workdays met; only the last, and so the best, are passed on."""
-        found = self._search.run(self._start(epsilon) or self._hint, epsilon, budget, heat)
+        found = self._search.run(self.closest(epsilon) or self._hint, epsilon, budget, heat)
         self.known |= replace(found, workdays=found.workdays[-WORKDAYS_PASSED_ON:])
         self._note_best("search", epsilon)
         return found.workdays
@@ -161,10 +163,10 @@ class Solver:
         if not self.trace or (unserved, cost) < (self.trace[-1].unserved, self.trace[-1].cost):
             self.trace.append(Gain(monotonic() - self._began, engine, unserved, cost))
 
-    def _start(self, epsilon: int) -> Plan | None:
+    def closest(self, epsilon: int) -> Plan | None:
         """The best plan within epsilon, or else the one that comes closest."""
-        closest = self.known.solutions[-1] if self.known.solutions else None
-        solution = self.known.best(epsilon) or closest
+        lowest = self.known.solutions[-1] if self.known.solutions else None
+        solution = self.known.best(epsilon) or lowest
         return solution.plan if solution else None
 
     @property

@@ -162,15 +162,15 @@ def cheapest(
 ) -> tuple[Solution | None, tuple[Finding, ...]]:
     """One plan on one core, and the engines' faults. `start` is a hint, and may break rules."""
     warm_up()
-    budget = replace(budget, began=monotonic())
+    budget, epsilon = replace(budget, began=monotonic()), day.total_weight
     impossible, _ = _screen(day, rules, budget.share(SCREENING_SHARE))
     known = Evidence(impossible=bool(impossible) and not rules.allow_unserved)
     solver = Solver(_without(day, impossible), rules, known, seed, start)
-    solver.serve_most(day.total_weight, budget.share(0.1), budget.share(0.5))
+    solver.serve_most(epsilon, budget.share(0.1), budget.share(0.5))
     if solver.known.solutions:
-        solver.least_cost(day.total_weight, budget)
-    best = solver.known.best(day.total_weight)
-    return best and Solution(best.plan, pricing.score(day, rules, best.plan)), solver.known.findings
+        solver.least_cost(epsilon, budget)
+    plan = solver.closest(epsilon)
+    return plan and Solution(plan, pricing.score(day, rules, plan)), solver.known.findings
 
 
 def _screen(day: Day, rules: Rules, budget: Budget) -> tuple[frozenset[str], float]:

@@ -1,5 +1,6 @@
 """Seeded random days under all rules together."""
 
+import random
 from dataclasses import replace
 
 import pytest
@@ -16,8 +17,10 @@ from hhc_cp.solving.evidence import union
 from hhc_cp.solving.interval.goals import build
 from hhc_cp.solving.sat import run_sat
 from hhc_cp.solving.search import Search
-from tests.brute_force import true_front
-from tests.builders import tiny_day
+from tests.brute_force import earliest_like, true_front
+from tests.builders import day as day_of
+from tests.builders import nurse, route, shift, tiny_day, visit
+from tests.builders import plan as plan_of
 
 AMPLE = Budget(0, rounds=1_000_000)
 
@@ -112,15 +115,62 @@ def test_every_plan_of_a_larger_day_passes_the_checker(seed):
         assert (verdict.breaches, verdict.score) == ((), solution.score)
 
 
+def misshapen_day(seed):
+    """A large day that is overloaded, or lopsided in one way or another."""
+    rng = random.Random(seed)
+    day = generate_day(rng.choice([40, 120, 400]), seed=seed)
+    nurses = day.nurses[: rng.choice([1, 2, len(day.nurses) // 3, len(day.nurses)])]
+    changes = rng.choice(
+        [
+            {},
+            {"nurses_needed": 2},
+            {"nurses_needed": 4},
+            {"earliest": ticks(600), "latest": ticks(600)},
+            {"earliest": 0, "latest": ticks(1400), "duration": 0},
+        ]
+    )
+    unnamed = {"pinned_nurses": (), "pinned_start": None, "excluded_nurses": frozenset()}
+    visits = each_visit(day, **unnamed, **changes).visits[: rng.choice([3, None, None, None])]
+    chained = rng.random() < 0.3
+    visits = tuple(
+        replace(
+            visit, follows=visits[idx - 1].id if chained and idx else None, min_gap=0, max_gap=None
+        )
+        for idx, visit in enumerate(visits)
+    )
+    rules = Rules(max_late=rng.choice([0, 0, None]), repeat_visits=rng.random() < 0.8)
+    return replace(day, nurses=nurses, visits=visits), rules
+
+
+@seeds(25, 100)
+def test_every_plan_of_a_misshapen_day_passes_the_checker(seed):
+    """Above all for `make test-indexes`: these days fill the kernels' lists to the brim."""
+    day, rules = misshapen_day(seed)
+    search, found = Search(day, rules, seed), ()
+    for _ in range(2):
+        found = search.run(found[0].plan if found else None, 0, Budget(0, rounds=150)).solutions
+        for solution in found:
+            verdict = check(day, rules, solution.plan)
+            assert (verdict.breaches, verdict.score) == ((), solution.score)
+    assert found
+
+
 @seeds(4, 12)
 def test_a_realistic_plan_is_valid_and_starts_as_early_as_it_can(seed):
     day = generate_day(60, nurses=8 + seed % 4, seed=seed)
     rules = Rules(max_late=ticks(15 * (seed % 2)), worst_late_price=100)
-    search = Search(day, rules, seed)
-    for solution in search.run(None, 0, Budget(0, rounds=3000)).solutions:
+    costs = []
+    search = Search(day, rules, seed, watch=lambda _, cost: costs.append(cost))
+    solutions = search.run(None, day.total_weight, Budget(0, rounds=3000)).solutions
+    assert solutions[0].score.cost == pytest.approx(costs[-1]) or sum(solutions[0].score.missed)
+    for solution in solutions:
         verdict = check(day, rules, solution.plan)
         assert (verdict.breaches, verdict.score) == ((), solution.score)
-        assert search.settle(solution.plan, AMPLE).score <= solution.score
+        assert starts(solution.plan) == starts(earliest_like(day, rules, solution.plan))
+
+
+def starts(plan):
+    return {stop.visit_id: stop.start for route in plan.routes for stop in route.stops}
 
 
 @seeds(10, 60)
@@ -133,12 +183,12 @@ def test_no_visit_is_left_out_that_could_be_inserted(seed):
     served = plan.served()
     v = build(day, rules, None)
     v.model.add(sum(v.served_vars.values()) == len(served) + 1)
-    for route in v.routes:
-        order = orders.get((route.nurse.id, route.number), [])
-        for key in served & route.visit_vars.keys():
-            v.model.add(route.visit_vars[key] == (key in order))
+    for own in v.routes:
+        order = orders.get((own.nurse.id, own.number), [])
+        for key in served & own.visit_vars.keys():
+            v.model.add(own.visit_vars[key] == (key in order))
         kept = set(zip([None, *order], [*order, None], strict=True))
-        for arc, var in route.arc_vars.items():
+        for arc, var in own.arc_vars.items():
             if arc not in kept and set(arc) <= {None, *served}:
                 v.model.add(var == 0)
     assert run_sat(v.model, AMPLE)[1].name == "INFEASIBLE"
@@ -154,6 +204,25 @@ def test_the_hint_is_complete_and_feasible(seed):
     free = {i for i, var in enumerate(model.proto.variables) if len(set(var.domain)) > 1}
     assert free <= hinted
     assert run_sat(model, AMPLE, fix_variables_to_their_hinted_value=True)[1] == OPTIMAL
+
+
+@seeds(20, 100)
+def test_topping_up_moves_the_breaks_of_linked_routes(seed):
+    """A follower has one start, so its leader, in another route, must be put off past a break."""
+    rng = random.Random(seed)
+    opens, due = rng.randint(90, 150), rng.randint(60, 300)
+    rest = 30, opens, opens + rng.choice([0, 30])
+    nurses = [nurse("N", "A", shift(0, 480, rest=rest)), nurse("M", "B", shift(0, 480, rest=rest))]
+    visits = [
+        visit("lead", "A", (20, 300), 20),
+        visit("last", "A", (rng.randint(200, 400), 420), 20),
+        visit("follow", "B", (due, due), 20, follows="lead", max_gap=30),
+    ]
+    today = day_of(nurses, visits)
+    start = plan_of(route("N", ("lead", 20), ("last", 420), break_start=opens))
+    in_order = replace(today, visits=(visits[0], replace(visits[1], follows="lead"), visits[2]))
+    fits = not any(true_front(in_order, Rules())[0].missed)
+    assert ("follow" in Search(today, Rules()).settle(start, AMPLE).plan.served()) == fits
 
 
 def test_a_start_that_breaks_rules_is_mended():

@@ -162,3 +162,13 @@ def test_cp_sat_improves_a_few_routes_of_a_large_day_and_keeps_the_rest_valid():
         assert replace(verdict.score, cost=0, travel=0) <= replace(rough.score, cost=0, travel=0)
         costs.append(verdict.score.cost)
     assert min(costs) < rough.score.cost
+
+
+def test_a_solve_leaves_a_trace_of_its_gains():
+    town, solve = generate_day(100, seed=3), QUICK.model_copy(update={"epsilons": (1e6,)})
+    ends = find_ends(town, Rules(), solve)
+    solved = solve_epsilon(town, Rules(), solve, ends, ends.grid[0])
+    merits = [(gain.unserved, gain.cost) for gain in solved.trace]
+    assert len(merits) > 2 and merits == sorted(set(merits), reverse=True)
+    assert merits[-1][1] == solved.evidence.solutions[0].score.cost
+    assert solved.trace[0].seconds < solved.trace[-1].seconds <= solved.seconds

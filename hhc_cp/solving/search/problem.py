@@ -6,6 +6,7 @@ then the end of every shift. Each shift is one route.
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -81,7 +82,9 @@ def task_visits(day: Day) -> list[Visit]:
     return [visit for visit in day.visits for _ in range(visit.nurses_needed)]
 
 
+@lru_cache(maxsize=1)
 def build_problem(day: Day, rules: Rules) -> Problem:
+    """It takes seconds on a large day, and never changes, so the solves of one process share it."""
     visits = task_visits(day)
     outbound = np.where(day.travel.matrix == NO_ROAD, NEVER, day.travel.matrix).astype(np.int32)
     node = _nodes(day, rules, visits)
