@@ -170,7 +170,8 @@ def cheapest(
     if solver.known.solutions:
         solver.least_cost(epsilon, budget)
     plan = solver.closest(epsilon)
-    return plan and Solution(plan, pricing.score(day, rules, plan)), solver.known.findings
+    best = Solution(plan, pricing.score(day, rules, plan)) if plan else None
+    return best, solver.known.findings
 
 
 def _screen(day: Day, rules: Rules, budget: Budget) -> tuple[frozenset[str], float]:
