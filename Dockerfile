@@ -7,7 +7,7 @@ WORKDIR /usr/src/hhc-cp
 COPY . .
 RUN pip install --no-cache-dir -c constraints.txt '.[cluster]' \
     && useradd --uid 50000 --gid 0 --home-dir "$AIRFLOW_HOME" airflow \
-    && mkdir -p "$AIRFLOW_HOME/logs" "$AIRFLOW_HOME/cache" "$AIRFLOW_HOME/login" \
+    && mkdir -p "$AIRFLOW_HOME/logs" "$AIRFLOW_HOME/cache" "$AIRFLOW_HOME/hhc" \
     && cp -r dags plugins "$AIRFLOW_HOME" \
     && chmod -R g+rwX "$AIRFLOW_HOME"
 

@@ -5,39 +5,59 @@
 
 name: hhc
 
+# Docker would keep all that a service has ever printed.
+x-logging: &logging
+  driver: json-file
+  options:
+    max-size: 10m
+    max-file: "3"
+
+x-environment: &environment
+  HHC_CONFIG: /etc/hhc/settings.toml
+  # env_file would hand these to every service. Each gets below only those that it needs.
+  HHC_ADMIN_PASSWORD: ""
+  HHC_API_SECRET: ""
+  HHC_FERNET_KEY: ""
+  HHC_JWT_SECRET: ""
+  AIRFLOW__CORE__EXECUTOR: CeleryExecutor
+  AIRFLOW__CORE__LOAD_EXAMPLES: "false"
+  AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION: "false"
+  AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080/execution/
+  AIRFLOW__CORE__AUTH_MANAGER: airflow.providers.fab.auth_manager.fab_auth_manager.FabAuthManager
+  AIRFLOW__API__INSTANCE_NAME: Home health care
+  AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: postgresql+psycopg2://airflow:${HHC_POSTGRES_PASSWORD:?run deploy/prepare.py}@postgres:5432/airflow
+  AIRFLOW__CELERY__RESULT_BACKEND: db+postgresql+psycopg2://airflow:${HHC_POSTGRES_PASSWORD:?run deploy/prepare.py}@postgres:5432/airflow
+  AIRFLOW__CELERY__BROKER_URL: redis://:${HHC_REDIS_PASSWORD:?run deploy/prepare.py}@redis:6379/0
+  # A task whose worker has died is tried again after a minute, where Airflow would wait five.
+  AIRFLOW__SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT: "60"
+  # The API server builds its routes for tasks on first use, which outlasts the default.
+  AIRFLOW__WORKERS__EXECUTION_API_TIMEOUT: "60"
+
+# These sign logins and open stored connections, so no worker has them.
+x-keys: &keys
+  AIRFLOW__CORE__FERNET_KEY: ${HHC_FERNET_KEY:?run deploy/prepare.py}
+  AIRFLOW__API__SECRET_KEY: ${HHC_API_SECRET:?run deploy/prepare.py}
+  AIRFLOW__API_AUTH__JWT_SECRET: ${HHC_JWT_SECRET:?run deploy/prepare.py}
+
 x-airflow: &airflow
   build: .
   user: "${HHC_UID:?run deploy/prepare.py}:0"
   init: true
   restart: unless-stopped
+  logging: *logging
   # Also passes on what you add there, such as AWS_* keys and HHC_WEBHOOK_URL.
   env_file: .env
   environment:
-    HHC_CONFIG: /etc/hhc/settings.toml
-    AIRFLOW__CORE__EXECUTOR: CeleryExecutor
-    AIRFLOW__CORE__LOAD_EXAMPLES: "false"
-    AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION: "false"
-    AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080/execution/
-    AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_USERS: admin:admin
-    AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE: /opt/airflow/login/password.json
-    AIRFLOW__CORE__FERNET_KEY: ${HHC_FERNET_KEY:?run deploy/prepare.py}
-    AIRFLOW__API__SECRET_KEY: ${HHC_API_SECRET:?run deploy/prepare.py}
-    AIRFLOW__API_AUTH__JWT_SECRET: ${HHC_JWT_SECRET:?run deploy/prepare.py}
-    AIRFLOW__API__INSTANCE_NAME: Home health care
-    AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: postgresql+psycopg2://airflow:${HHC_POSTGRES_PASSWORD:?run deploy/prepare.py}@postgres:5432/airflow
-    AIRFLOW__CELERY__RESULT_BACKEND: db+postgresql+psycopg2://airflow:${HHC_POSTGRES_PASSWORD:?run deploy/prepare.py}@postgres:5432/airflow
-    AIRFLOW__CELERY__BROKER_URL: redis://:${HHC_REDIS_PASSWORD:?run deploy/prepare.py}@redis:6379/0
-    # A task whose worker has died is tried again after a minute, where Airflow would wait five.
-    AIRFLOW__SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT: "60"
-    # The API server builds its routes for tasks on first use, which outlasts the default.
-    AIRFLOW__WORKERS__EXECUTION_API_TIMEOUT: "60"
+    <<: [*environment, *keys]
   volumes:
-    - ./deploy/settings.toml:/etc/hhc/settings.toml:ro
-    - ./inbox:/data/inbox:ro
+    # The folder, since a container does not see a single file that an editor has replaced.
+    - ./deploy:/etc/hhc:ro
+    # Writable, for the exports that coordinators upload.
+    - ./inbox:/data/inbox
     - ./work:/data/work
     - ./out:/data/out
     - logs:/opt/airflow/logs
-    - login:/opt/airflow/login
+    - last-good-settings:/opt/airflow/hhc
     - compiled:/opt/airflow/cache
   depends_on:
     setup:
@@ -51,6 +71,7 @@ x-health: &health
 
 x-worker: &worker
   <<: *airflow
+  environment: *environment
   healthcheck:
     <<: *health
     test:
@@ -64,6 +85,7 @@ services:
   postgres:
     image: postgres:16
     restart: unless-stopped
+    logging: *logging
     environment:
       POSTGRES_USER: airflow
       POSTGRES_DB: airflow
@@ -78,6 +100,7 @@ services:
   redis:
     image: redis:7.2
     restart: unless-stopped
+    logging: *logging
     command: [redis-server, --requirepass, "${HHC_REDIS_PASSWORD:?run deploy/prepare.py}"]
     environment:
       REDISCLI_AUTH: ${HHC_REDIS_PASSWORD:?run deploy/prepare.py}
@@ -86,17 +109,14 @@ services:
       interval: 5s
       test: [CMD-SHELL, redis-cli ping | grep -q PONG]
 
-  # Creates or upgrades the database and writes the login, then exits.
+  # Creates or upgrades the database and the roles, and sets the password of admin, then exits.
   setup:
     <<: *airflow
     restart: "no"
-    command:
-      - sh
-      - -ec
-      - |
-        airflow db migrate
-        umask 077
-        printf '{"admin": "%s"}\n' "$${HHC_ADMIN_PASSWORD:?}" > "$$AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE"
+    environment:
+      <<: [*environment, *keys]
+      HHC_ADMIN_PASSWORD: ${HHC_ADMIN_PASSWORD:?run deploy/prepare.py}
+    command: [sh, -ec, airflow db migrate && python -m hhc_cp.orchestration.logins]
     depends_on:
       postgres:
         condition: service_healthy
@@ -131,13 +151,26 @@ services:
       <<: *health
       test: [CMD, airflow, jobs, check, --job-type, DagProcessorJob, --local]
 
+  # Nothing is deferred, but Airflow's home page shows an absent triggerer as a fault.
+  triggerer:
+    <<: *airflow
+    command: [airflow, triggerer, --skip-serve-logs]
+    healthcheck:
+      <<: *health
+      test: [CMD, airflow, jobs, check, --job-type, TriggererJob, --local]
+
+  # Once a day, deletes the logs and runs that are older than retention.airflow_days.
+  housekeeping:
+    <<: *airflow
+    command: [python, -m, hhc_cp.orchestration.housekeeping]
+
   # Reads, validates, publishes and alerts, so that none of these waits behind a solve.
   worker:
     <<: *worker
     command:
       - sh
       - -c
-      - exec airflow celery worker --queues default --concurrency 2 --skip-serve-logs --celery-hostname "celery@$$HOSTNAME"
+      - exec airflow celery worker --queues default --concurrency 4 --skip-serve-logs --celery-hostname "celery@$$HOSTNAME"
 
   # One solve at a time each. Keep `workers` in deploy/settings.toml equal to their number.
   solver:
@@ -152,5 +185,5 @@ services:
 volumes:
   compiled:
   database:
-  login:
+  last-good-settings:
   logs:

@@ -26,8 +26,9 @@ def main() -> None:
     lines += [f"{name}={value}" for name, value in values.items() if name not in present]
     file.write_text("\n".join(lines) + "\n")
     # Docker would make these as root, and the containers could not write to them.
+    # They hold patients' data. One that exists keeps its rights, and so its readers.
     for folder in ("inbox", "work", "out"):
-        Path(folder).mkdir(exist_ok=True)
+        Path(folder).mkdir(mode=0o700, exist_ok=True)
     print("Ready for `docker compose up --build -d`.")
     print("Log in as admin, with HHC_ADMIN_PASSWORD from .env.")
 

@@ -64,7 +64,6 @@ class Cluster:
         self.s3 = f"http://127.0.0.1:{self.ports['s3']}"
         self.processes = {}
         self.extra_environment = {}
-        (folder / "login").mkdir()
 
     def start_stores(self):
         moto = [BIN / "moto_server", "-H", "127.0.0.1", "-p", str(self.ports["s3"])]
@@ -79,6 +78,13 @@ class Cluster:
             shutil.copytree(REPOSITORY / code, self.folder / name / code)
         command = self.services[service]["command"]
         return self._spawn(name, command, self._environment(service, name))
+
+    def execute(self, service, command, **options):
+        """As `docker compose exec` would."""
+        env = self._environment(service, service)
+        done = subprocess.run(command, env=env, capture_output=True, timeout=600, **options)
+        assert done.returncode == 0, (done.stdout + done.stderr).decode()
+        return done.stdout
 
     def healthy(self, service, name=None):
         kind, *command = map(self._local, self.services[service]["healthcheck"]["test"])
@@ -117,7 +123,6 @@ class Cluster:
         env = self._environment("postgres", "postgres")
         self._spawn("postgres", server, env, grace=10, cwd=data, **user)
         until(lambda: self.healthy("postgres"), "PostgreSQL")
-        env["PGPASSWORD"] = given["POSTGRES_PASSWORD"]
         subprocess.run(["createdb", *address, *login, given["POSTGRES_DB"]], env=env, check=True)
 
     def _environment(self, service, name):
@@ -127,6 +132,8 @@ class Cluster:
             **{key: self._local(value) for key, value in given.items()},
             "PATH": os.pathsep.join([str(BIN), str(postgres_programs()), os.environ["PATH"]]),
             "HOSTNAME": name,
+            "PGHOST": "127.0.0.1",
+            "PGPASSWORD": self.secrets["HHC_POSTGRES_PASSWORD"],
             "PGPORT": str(self.ports["postgres"]),
             "AIRFLOW_HOME": str(self.folder / name),
             "AIRFLOW__API__HOST": "127.0.0.1",
@@ -140,8 +147,7 @@ class Cluster:
             "redis:6379": f"127.0.0.1:{self.ports['redis']}",
             "http://api-server:8080": self.url,
             "http://127.0.0.1:8080": self.url,
-            "/opt/airflow/login": str(self.folder / "login"),
-            "/etc/hhc": str(self.folder),
+            "/etc/hhc": str(self.folder / "deploy"),
         }.items():
             text = text.replace(theirs, ours)
         return text

@@ -2,6 +2,8 @@
 
 import io
 import json
+import re
+import shlex
 import tomllib
 from itertools import product
 from types import SimpleNamespace
@@ -15,6 +17,7 @@ from hhc_cp.example import generate_day, write_day
 from tests.cluster.compose import cluster_in
 from tests.orchestration.support import (
     DAY,
+    REPOSITORY,
     Api,
     far_from_now,
     listening_addresses,
@@ -29,6 +32,10 @@ SOLVERS = ("solver-1", "solver-2")
 KEYS = {"aws_access_key_id": "test", "aws_secret_access_key": "test"}
 
 
+def s3_of(cluster):
+    return boto3.client("s3", endpoint_url=cluster.s3, region_name="us-east-1", **KEYS)
+
+
 @pytest.fixture(scope="module")
 def receiver():
     with webhook_receiver() as server:
@@ -41,8 +48,9 @@ def cluster(tmp_path_factory, receiver):
         settings = tomllib.loads((cluster.folder / "deploy" / "settings.toml").read_text())
         settings["paths"] = {name: f"s3://care/{name}" for name in settings["paths"]}
         settings["schedule"] |= {"start": far_from_now(), "retry_wait_min": 0, "deadline_min": 0.5}
+        settings["schedule"]["watch_min"] = 1
         settings["solve"] |= {"seconds": 30, "grid_size": 3}
-        write_settings(cluster.folder, **settings, notify={"webhook": receiver.url})
+        write_settings(cluster.folder / "deploy", **settings, notify={"webhook": receiver.url})
         cluster.extra_environment = {
             **{name.upper(): value for name, value in KEYS.items()},
             "AWS_ENDPOINT_URL": cluster.s3,
@@ -54,7 +62,8 @@ def cluster(tmp_path_factory, receiver):
         }
         cluster.start_stores()
         assert cluster.start("setup").wait() == 0
-        for service in ("api-server", "dag-processor", "scheduler", "worker"):
+        s3_of(cluster).create_bucket(Bucket="care")
+        for service in ("api-server", "dag-processor", "scheduler", "triggerer", "worker"):
             cluster.start(service)
         for name in SOLVERS:
             cluster.start("solver", name)
@@ -65,8 +74,7 @@ def cluster(tmp_path_factory, receiver):
 @pytest.fixture(scope="module")
 def night(cluster):
     """Plans a day, and kills one solver once both are solving."""
-    s3 = boto3.client("s3", endpoint_url=cluster.s3, region_name="us-east-1", **KEYS)
-    s3.create_bucket(Bucket="care")
+    s3 = s3_of(cluster)
     # Too large to be proven at once, so that its solves use their time.
     write_day(generate_day(visits=150, seed=1, service_date=DAY), cluster.folder / "day")
     for file in (cluster.folder / "day").glob("*.csv"):
@@ -82,13 +90,18 @@ def night(cluster):
 
     on_first, on_second = until(running_on_each, "a solve on each worker", seconds=300)
     cluster.kill(SOLVERS[1])
+
+    def read(key):
+        return s3.get_object(Bucket="care", Key=key)["Body"].read()
+
     return SimpleNamespace(
         api=api,
         run=run,
         state=api.outcome(run, seconds=300),
         spared=on_first.pop(),
         killed=on_second.pop(),
-        read=lambda name: s3.get_object(Bucket="care", Key=f"out/{DAY}/{name}")["Body"].read(),
+        read=lambda name: read(f"out/{DAY}/{name}"),
+        read_work=lambda name: read(f"work/{name}"),
     )
 
 
@@ -150,10 +163,84 @@ def test_the_missed_deadline_was_notified(night, receiver):
 
 
 def test_health_checks_tell_the_living_from_the_dead(cluster, night):
-    living = ["postgres", "redis", "api-server", "scheduler", "dag-processor", "worker"]
+    living = [
+        "postgres",
+        "redis",
+        "api-server",
+        "scheduler",
+        "dag-processor",
+        "triggerer",
+        "worker",
+    ]
 
     assert [service for service in living if not cluster.healthy(service)] == []
     assert not cluster.healthy("solver", SOLVERS[1])
+
+
+def documented(word):
+    """The service and the command of the manual's `docker compose exec` line that has `word`."""
+    manual = (REPOSITORY / "docs" / "operations.md").read_text().replace("\\\n", "")
+    [line] = [line for line in manual.splitlines() if "compose exec" in line and word in line]
+    words = shlex.split(re.split(r" [<>#] ", line)[0].partition("exec")[2].replace(" -T ", " ", 1))
+    return words[0], words[1:]
+
+
+@pytest.fixture(scope="module")
+def people(cluster):
+    """By role, the API as someone whose login was made as the manual says."""
+    service, command = documented("users create")
+    apis = {}
+    for role in ("Coordinator", "Viewer"):
+        user = role.lower()
+        theirs = [word.replace("Coordinator", role).replace("USER", user) for word in command]
+        cluster.execute(service, [*theirs, "--password", f"{user}'s own"])
+        apis[role] = Api(cluster.url, f"{user}'s own", user)
+    return apis
+
+
+def test_a_viewer_can_only_look_and_a_coordinator_can_choose_under_her_own_name(night, people):
+    form = {"service_date": str(DAY), "point": 1, "reason": "Short of cars"}
+    start = {"logical_date": None, "conf": form}
+    for api in people.values():
+        assert str(DAY) in api.http.get("/care-plans/").text
+        assert "hhc_care_plans" in str(api.call("GET", "plugins"))  # The menu is made from this.
+        for closed in ("/api/v2/connections", "/api/v2/config", "/auth/fab/v1/users"):
+            assert api.http.get(closed).status_code == 403
+    for dag in ("hhc_choose", "hhc_nightly"):
+        refused = people["Viewer"].http.post(f"/api/v2/dags/{dag}/dagRuns", json=start)
+        assert refused.status_code == 403
+
+    run = people["Coordinator"].trigger("hhc_choose", **form)
+
+    assert people["Viewer"].outcome(run) == "success"
+    assert json.loads(night.read("manifest.json"))["choice"]["chosen_by"] == "coordinator"
+
+
+def test_hhc_runs_inside_and_the_watch_has_seen_the_plan(cluster, night, receiver):
+    service, command = documented("hhc status")
+    unserved = json.loads(night.read("manifest.json"))["summary"]["unserved"]
+    check = f'"$@"; test $? = {4 if unserved else 0}'
+
+    printed = cluster.execute(service, ["sh", "-c", check, "-", *command, "--date", str(DAY)])
+
+    assert b"150 visits" in printed and b"stale" not in printed
+    assert cluster.execute(*documented("hhc test-alert")) == b"webhook: sent.\n"
+    until(lambda: str(DAY) in night.read_work("watch.json").decode(), "the watch", seconds=600)
+    assert not {"plan_stale", "watch_failed"} & set(receiver.events())
+
+
+def test_a_backup_restores_the_logins_and_the_runs(cluster, night, people):
+    dump = cluster.execute(*documented("pg_dump"))
+    service, restore = documented("pg_restore")
+    cluster.execute(service, ["createdb", "-U", "airflow", "restored"])
+    restore[restore.index("--dbname") + 1] = "restored"
+
+    for _ in ("into a new database", "over one that is in place"):
+        cluster.execute(service, restore, input=dump)
+
+    query = "SELECT username FROM ab_user UNION SELECT run_id FROM dag_run"
+    kept = cluster.execute(service, ["psql", "-U", "airflow", "-At", "-c", query, "restored"])
+    assert {"admin", "viewer", night.run.rpartition("/")[2]} <= set(kept.decode().split())
 
 
 def test_everything_listens_on_loopback(cluster, night):

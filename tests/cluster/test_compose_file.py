@@ -32,12 +32,44 @@ def test_secrets_are_private_differ_each_time_and_are_never_replaced(project):
     assert {name for name in first if first[name] == second[name]} == {"HHC_UID", "HHC_SOLVERS"}
 
 
-def test_ports_are_on_loopback_and_every_lasting_service_has_a_health_check(project):
+def test_ports_are_on_loopback_and_services_have_health_checks_and_bounded_logs(project):
     prepare(project)
 
     services = yaml.safe_load(parse(project).stdout)["services"]
 
     ports = [port for service in services.values() for port in service.get("ports", [])]
     assert ports == ["127.0.0.1:8080:8080"]
-    assert [name for name, service in services.items() if "healthcheck" not in service] == ["setup"]
+    unchecked = {name for name, service in services.items() if "healthcheck" not in service}
+    assert unchecked == {"setup", "housekeeping"}
+    assert all("max-size" in service["logging"]["options"] for service in services.values())
     assert int(services["solver"]["deploy"]["replicas"]) == 2
+
+
+def test_only_setup_has_the_admin_password_and_no_worker_can_sign_a_login(project):
+    secrets = prepare(project)
+    services = yaml.safe_load(parse(project).stdout)["services"]
+
+    def holders(secret):
+        return {
+            name
+            for name, service in services.items()
+            if secrets[secret]
+            in str((secrets if "env_file" in service else {}) | service["environment"])
+        }
+
+    assert holders("HHC_ADMIN_PASSWORD") == {"setup"}
+    for key in ("HHC_JWT_SECRET", "HHC_API_SECRET", "HHC_FERNET_KEY"):
+        assert "api-server" in holders(key) and not holders(key) & {"worker", "solver"}
+
+
+def test_only_folders_are_mounted_and_new_ones_with_patients_data_are_private(project):
+    (project / "out").mkdir()
+    (project / "out").chmod(0o755)
+    prepare(project)
+
+    volumes = yaml.safe_load(parse(project).stdout)["services"]["worker"]["volumes"]
+
+    mounted = [project / volume.partition(":")[0] for volume in volumes if volume.startswith(".")]
+    assert project / "deploy" in mounted and all(path.is_dir() for path in mounted)
+    modes = [stat.S_IMODE((project / name).stat().st_mode) for name in ("inbox", "work", "out")]
+    assert modes == [0o700, 0o700, 0o755]
