@@ -10,19 +10,24 @@ If a solve fails the rest is still published, and the run ends as failed.
 from datetime import timedelta
 from typing import Any
 
-from airflow.providers.standard.operators.empty import EmptyOperator
 from airflow.sdk import CronTriggerTimetable, Param, task
 from airflow.sdk.definitions.callback import SyncCallback
 from airflow.sdk.definitions.deadline import DeadlineAlert, DeadlineReference
 
 from hhc_cp.orchestration import NIGHTLY_DAG, alerts, tasks
 from hhc_cp.orchestration.deadline import DagWithDeadline
+from hhc_cp.orchestration.fallback import current_settings
 from hhc_cp.orchestration.tasks import as_task
-from hhc_cp.settings import load_settings
 
-settings = load_settings()
+settings = current_settings()
 schedule, cores = settings.schedule, settings.solve.cores
-on_solver_queue = {"queue": schedule.solver_queue} if schedule.solver_queue else {}
+solving_time = timedelta(seconds=settings.solve.seconds)
+on_solver_queue: dict[str, Any] = {"queue": schedule.solver_queue} if schedule.solver_queue else {}
+# Without a queue of their own, many runs' ends and merges could take every worker.
+whole_front = {
+    "execution_timeout": solving_time + tasks.TIME_OUT,
+    **(on_solver_queue or {"max_active_tis_per_dag": 1}),
+}
 
 with DagWithDeadline(
     NIGHTLY_DAG,
@@ -40,7 +45,13 @@ with DagWithDeadline(
             format="date",
             title="Service date",
             description="The day to plan; empty is tomorrow. Leave Logical Date as it is.",
-        )
+        ),
+        "force": Param(
+            False,
+            type="boolean",
+            title="Force",
+            description="Replace the day's plan even if it is fuller, chosen or repaired.",
+        ),
     },
     default_args={
         "retries": schedule.retries,
@@ -55,26 +66,31 @@ with DagWithDeadline(
     ),
 ) as dag:
     day = as_task(tasks.service_date)()
-    sensor: Any = task.sensor(mode="reschedule", poke_interval=min(60, schedule.wait_min * 60))
+    sensor: Any = task.sensor(
+        mode="reschedule",
+        poke_interval=min(60, schedule.wait_min * 60),
+        timeout=schedule.wait_min * 60 + tasks.TIME_OUT.total_seconds(),
+        execution_timeout=tasks.TIME_OUT,
+    )
     demand = sensor(tasks.wait_for_demand)(day)
     inputs = as_task(tasks.snapshot)(day)
     valid = as_task(tasks.validate)(inputs)
-    grid = as_task(tasks.find_ends, **on_solver_queue)(valid)
+    grid = as_task(tasks.find_ends, **whole_front)(valid)
     solves = as_task(
         tasks.solve,
         map_index_template="ε = {{ '%g' % task.op_kwargs.epsilon }}",
         max_active_tis_per_dag=cores,
         max_active_tis_per_dagrun=cores,
         # A solve that hangs must not hold back the others' plans.
-        execution_timeout=timedelta(seconds=settings.solve.seconds, minutes=15),
+        execution_timeout=solving_time + timedelta(minutes=15),
         **on_solver_queue,
     ).expand_kwargs(grid)
     # The ends are the one success that this needs, so their plans outlive any failed solves.
-    front = as_task(tasks.merge, trigger_rule="all_done_min_one_success", **on_solver_queue)(grid)
+    front = as_task(tasks.merge, trigger_rule="all_done_min_one_success", **whole_front)(grid)
     published = as_task(tasks.publish, outlets=[tasks.CARE_PLANS])(front)
     # Only the last task decides a run's state, so it has to see the solves too.
-    all_solved = EmptyOperator(task_id="all_solved", trigger_rule="none_failed")
+    all_solved = as_task(tasks.all_solved, trigger_rule="none_failed_min_one_success")(published)
 
     demand >> inputs
     solves >> front
-    [solves, published] >> all_solved
+    solves >> all_solved

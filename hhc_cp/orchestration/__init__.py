@@ -4,6 +4,10 @@ from pathlib import Path
 
 NIGHTLY_DAG = "hhc_nightly"
 CHOOSE_DAG = "hhc_choose"
+DESK_DAG = "hhc_desk"
+WATCH_DAG = "hhc_watch"
+CORRECTION = "correction__"
+"""Begins the id of a nightly run that the watch has started."""
 
 
 def airflow_files() -> Path:

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
+from importlib.metadata import entry_points, version
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 
 from hhc_cp.errors import HhcError, UsageError
 from hhc_cp.orchestration import airflow_files
+from hhc_cp.publishing.files import digest
 
 AIRFLOW = ("-m", "airflow")
 
@@ -52,7 +53,10 @@ def claimed(home: Path) -> Iterator[None]:
 
 def migrate(home: Path, log: Path) -> None:
     """Create the database, or upgrade it when Airflow has changed."""
-    stamp = home / f"migrated-{version('apache-airflow-core')}"
+    # A provider may bring tables of its own, without which no service starts.
+    installed = {each.dist for each in entry_points(group="apache_airflow_provider")}
+    versions = sorted(f"{each.name}=={each.version}" for each in installed if each)
+    stamp = home / f"migrated-{version('apache-airflow-core')}-{digest(str(versions).encode())[:8]}"
     if stamp.exists() and (home / "airflow.db").exists():
         return
     with running([*AIRFLOW, "db", "migrate"], environment(home), log) as process:

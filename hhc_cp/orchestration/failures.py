@@ -7,7 +7,7 @@ from typing import TypeVar
 from airflow.sdk.exceptions import AirflowFailException
 
 from hhc_cp.errors import HhcError, InputRefusedError, NoPlanError, UsageError
-from hhc_cp.publishing.files import Place, locate, redact
+from hhc_cp.publishing.files import Place, locate, make_private, redact, write
 
 Result = TypeVar("Result")
 
@@ -49,8 +49,8 @@ def _failure(error: Exception, file: Place) -> StepFailed:
 
 def _keep(text: str, file: Place) -> str:
     try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(text + "\n", encoding="utf-8")
+        make_private(file.parent)
+        write(file, f"{text}\n".encode(errors="replace"))
     except Exception as error:
         return f"The details could not be written to {redact(str(file))}: {type(error).__name__}."
     return f"The details are in {redact(str(file))}."

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from hhc_cp.domain.words import counted
 from hhc_cp.errors import UsageError
+from hhc_cp.orchestration.watchlog import WatchLog
 from hhc_cp.publishing import read_manifest
 
 Tone = Literal["good", "warning", "bad", "busy"]
@@ -26,6 +27,8 @@ class DayState:
     manifest: dict[str, Any] | None = None
     problem: str | None = None
     """Why a published day cannot be read."""
+    stale: str = ""
+    """How the day's input differs from what was planned, if it does."""
 
     @property
     def labels(self) -> list[tuple[Tone, str]]:
@@ -36,11 +39,21 @@ class DayState:
             return [("bad", "Unreadable" if self.problem else "No plan")]
         summary = self.manifest["summary"]
         unserved, holes = summary["unserved"], summary["failed_epsilons"]
-        labels: list[tuple[Tone, str]] = [
-            ("bad", f"{unserved} unserved") if unserved else ("good", "All served")
-        ]
+        labels: list[tuple[Tone, str]] = []
+        if self.stale:
+            labels.append(("bad", "Stale"))
+        if unserved:
+            labels.append(("bad", f"{unserved} unserved"))
+        if summary.get("visits") == 0:
+            labels.append(("warning", "No visits"))
+        elif summary.get("low_demand"):
+            labels.append(("warning", "Few visits"))
+        # Green is kept for a plan that serves all of a day that is not in doubt.
+        labels = labels or [("good", "All served")]
         if holes:
             labels.append(("warning", f"{counted(holes, 'solve')} failed"))
+        elif summary.get("engine_warnings"):
+            labels.append(("warning", "Solver warning"))
         return labels
 
     def _run_labels(self) -> list[tuple[Tone, str]]:
@@ -52,9 +65,13 @@ class DayState:
         return [] if its_plan_stands else [("warning", "Last run failed")]
 
 
-def day_state(out: str, day: date, published: bool, run: RunState | None) -> DayState:
+def day_state(
+    out: str, day: date, published: bool, run: RunState | None, watch: WatchLog | None = None
+) -> DayState:
     """One damaged day must not take the others off the page."""
     try:
-        return DayState(day, run, read_manifest(out, day) if published else None)
+        manifest = read_manifest(out, day) if published else None
     except UsageError as error:
         return DayState(day, run, problem=str(error))
+    stale = watch.staleness(day, manifest["edition"]) if watch and manifest else ""
+    return DayState(day, run, manifest, stale=stale)

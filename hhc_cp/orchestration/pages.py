@@ -13,12 +13,14 @@ from fastapi.responses import HTMLResponse, RedirectResponse, Response
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from sqlalchemy import select
 
-from hhc_cp.errors import UsageError
+from hhc_cp.errors import HhcError
 from hhc_cp.orchestration import CHOOSE_DAG, NIGHTLY_DAG
-from hhc_cp.orchestration.dates import service_date_of, today
+from hhc_cp.orchestration.dates import service_date_of
+from hhc_cp.orchestration.fallback import current_settings, settings_in_force
+from hhc_cp.orchestration.health import airflow_state, assess
 from hhc_cp.orchestration.overview import RunState, day_state
 from hhc_cp.publishing import NotPublishedError, published_dates, read_file
-from hhc_cp.settings import load_settings
+from hhc_cp.workflow.clock import today
 
 DAYS_PER_PAGE = 30
 RUNS_CONSULTED = 500
@@ -43,18 +45,20 @@ templates = Environment(
 
 @app.get("/")
 def days(request: Request, page: Annotated[int, Query(ge=1)] = 1) -> Response:
-    settings = load_settings()
-    published, runs = set(published_dates(settings.paths.out)), _latest_runs(settings.timezone)
+    in_force = settings_in_force()
+    settings, health = in_force.settings, assess(in_force, airflow_state())
+    out, runs = settings.paths.out, _latest_runs(settings.timezone)
+    published = set(published_dates(out))
     dates = sorted(published | runs.keys(), reverse=True)
     shown = dates[(page - 1) * DAYS_PER_PAGE : page * DAYS_PER_PAGE]
     return _page(
         request,
         "days.html",
-        days=[day_state(settings.paths.out, day, day in published, runs.get(day)) for day in shown],
+        days=[day_state(out, day, day in published, runs.get(day), health.watch) for day in shown],
         today=today(settings.timezone),
         page=page,
         more=len(dates) > page * DAYS_PER_PAGE,
-        start=f"{settings.schedule.start:%H:%M} {settings.timezone}",
+        health=health,
     )
 
 
@@ -64,23 +68,24 @@ def day_of_run(request: Request, dag_id: str, run_id: str) -> Response:
     if dag_id in (NIGHTLY_DAG, CHOOSE_DAG):
         with create_session() as session:
             if run := session.scalar(select(DagRun).filter_by(dag_id=dag_id, run_id=run_id)):
-                day = service_date_of(run, load_settings().timezone)
+                day = service_date_of(run, current_settings().timezone)
                 return RedirectResponse(f"{_root(request)}/days/{day}")
     return _page(request, "notice.html", 404, text="This run makes no care plan.")
 
 
 @app.get("/days/{day}")
 def one_day(request: Request, day: date) -> Response:
-    settings = load_settings()
-    published = day in published_dates(settings.paths.out)
-    state = day_state(settings.paths.out, day, published, _latest_runs(settings.timezone).get(day))
+    in_force = settings_in_force()
+    settings, watch = in_force.settings, assess(in_force, airflow_state()).watch
+    published, runs = day in published_dates(settings.paths.out), _latest_runs(settings.timezone)
+    state = day_state(settings.paths.out, day, published, runs.get(day), watch)
     return _page(request, "day.html", 200 if state.manifest else 404, day=state)
 
 
 @app.get("/days/{day}/{name}")
 def published_file(day: date, name: str, download: bool = False) -> Response:
     """`read_file` refuses any name that the day's manifest does not list."""
-    content = read_file(load_settings().paths.out, day, name)
+    content = read_file(current_settings().paths.out, day, name)
     headers = _headers(REPORT_POLICY)
     if name == "report.html" and not download:
         return HTMLResponse(content, headers=headers)
@@ -88,8 +93,8 @@ def published_file(day: date, name: str, download: bool = False) -> Response:
     return Response(content, media_type="application/octet-stream", headers=headers)
 
 
-@app.exception_handler(UsageError)
-def explain(request: Request, error: UsageError) -> Response:
+@app.exception_handler(HhcError)
+def explain(request: Request, error: HhcError) -> Response:
     status = 404 if isinstance(error, NotPublishedError) else 500
     return _page(request, "notice.html", status, text=str(error))
 

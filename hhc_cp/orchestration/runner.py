@@ -1,5 +1,6 @@
 """The inside of `hhc nightly`: runs the DAG in this process, and reports to the command."""
 
+import json
 import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -45,11 +46,13 @@ class Runner:
         self._listen(self.dag.get_task("find_ends"), "on_success_callback", self._start_solves)
         self._listen(self.dag.get_task("publish"), "on_success_callback", self._published)
 
-    def run(self, service_date: str) -> Any:
+    def run(self, service_date: str, source: str | None, force: bool) -> Any:
+        tasks.source = source
         # Without a logical date, `DAG.test` would clear every earlier run.
         with self.pool:
             return self.dag.test(
-                logical_date=datetime.now(UTC), run_conf={"service_date": service_date}
+                logical_date=datetime.now(UTC),
+                run_conf={"service_date": service_date, "force": force},
             )
 
     @staticmethod
@@ -83,5 +86,5 @@ class Runner:
 if __name__ == "__main__":
     with Connection(int(sys.argv[2]), readable=False) as command:
         runner = Runner(command.send)
-        runner.run(sys.argv[1])
+        runner.run(**json.loads(sys.argv[1]))
         command.send(runner.error)

@@ -26,7 +26,8 @@ class Disk:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Keep other publishers out. The system frees the lock of a killed process."""
-        (self.root / RUNS).mkdir(parents=True, exist_ok=True)
+        files.make_private(self.root)
+        files.make_folder(self.root / RUNS)
         with FileLock(self.root / RUNS / "lock", timeout=600):
             yield
 
@@ -36,6 +37,7 @@ class Disk:
     def commit(self, day: str, edition: str, contents: Mapping[str, bytes]) -> None:
         """Make `contents` the day's current run. `recover` then files the one that it replaced."""
         incoming, current = self.root / INCOMING / day / edition, self.root / day
+        files.make_folder(incoming, like=self.root)
         for name, data in contents.items():
             files.write(incoming / name, data)
         _sync(incoming)
@@ -43,7 +45,7 @@ class Disk:
             incoming.rename(current)
         elif not exchange(incoming, current):
             outgoing = self.root / OUTGOING / day
-            outgoing.parent.mkdir(exist_ok=True)
+            files.make_folder(outgoing.parent)
             current.rename(outgoing)
             incoming.rename(current)
         _sync(self.root)
@@ -74,7 +76,7 @@ class Disk:
                 path.rename(current / path.name)
         manifest = manifest_in(folder)
         shelf = self.root / RUNS / day
-        shelf.mkdir(exist_ok=True)
+        files.make_folder(shelf)
         if manifest and not (shelf / manifest["edition"]).exists():
             folder.rename(shelf / manifest["edition"])
         else:

@@ -78,15 +78,36 @@ def date_named(name: str) -> date | None:
     return None
 
 
+def make_private(root: Place) -> None:
+    """Make a new folder for its owner's eyes. One that exists keeps the rights it was given."""
+    if isinstance(root, Path) and not root.is_dir():
+        root.parent.mkdir(parents=True, exist_ok=True)
+        root.mkdir(mode=0o700, exist_ok=True)
+
+
+def make_folder(folder: Path, like: Path | None = None) -> None:
+    """Make a folder that is closed to whoever cannot enter `like`, or else its parent."""
+    if not folder.is_dir():
+        make_folder(folder.parent, like)
+        folder.mkdir(mode=rights_within(like or folder.parent), exist_ok=True)
+
+
+def rights_within(folder: Path) -> int:
+    """All rights for the group and for others, if they can enter `folder`. The umask narrows it."""
+    mode = folder.stat().st_mode
+    return 0o700 | (0o070 if mode & 0o010 else 0) | (0o007 if mode & 0o001 else 0)
+
+
 def write(file: Place, data: bytes) -> None:
     """Write a file that appears whole or not at all, and survives a power cut."""
     if not isinstance(file, Path):
         file.fs.pipe_file(file.path, data)
         return
-    file.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(file.parent)
     partial = file.with_name(f".{file.name}.{token_hex(4)}")
+    mode = rights_within(file.parent) & 0o666
     try:
-        with partial.open("wb") as stream:
+        with open(partial, "wb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())

@@ -1,11 +1,11 @@
 """What `manifest.json` says about a run."""
 
 import platform
-from dataclasses import asdict, dataclass
-from datetime import datetime
+from dataclasses import asdict, dataclass, fields
+from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
-from typing import Any
+from typing import Any, Self, get_args
 
 from hhc_cp.domain import Run
 from hhc_cp.domain.units import cost_minutes, minutes, points
@@ -14,8 +14,13 @@ from hhc_cp.publishing.layout import FORMAT_VERSION, new_edition
 from hhc_cp.publishing.reading import Manifest
 from hhc_cp.schedule.timeline import itineraries, known_nurse_share, workload_spread
 from hhc_cp.settings import Settings
+from hhc_cp.settings.planning import ChoiceSettings
 
 _PACKAGES = ("hhc-cp", "great-expectations", "numba", "numpy", "ortools", "pandas", "pyarrow")
+_SOLVED = {*get_args(ChoiceSettings.model_fields["policy"].annotation), "manual"}
+
+DEMAND = "demand"
+"""The `table` of the finding that a day is doubtfully small."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,24 @@ class Origin:
     inputs: dict[str, str]
     inputs_read_at: str
     settings: dict[str, Any]
+    source: str | None = None
+    """The folder or file that was read."""
+    day_digest: str | None = None
+    """Of the day as it was read from there."""
+
+    @classmethod
+    def of(cls, manifest: Manifest) -> Self:
+        return cls(**{f.name: manifest[f.name] for f in fields(cls) if f.name in manifest})
+
+    @classmethod
+    def unrecorded(cls, settings: Settings) -> Self:
+        """For a run that was made just now, from no files."""
+        return cls({}, datetime.now(UTC).isoformat(), public_settings(settings))
+
+
+def made_by_people(manifest: Manifest) -> bool:
+    """Whether the plan holds work, such as a repair, that solving the input again would lose."""
+    return manifest["choice"]["policy"] not in _SOLVED
 
 
 def public_settings(settings: Settings) -> dict[str, Any]:
@@ -35,6 +58,7 @@ def public_settings(settings: Settings) -> dict[str, Any]:
 def summarise(run: Run, folder: str) -> dict[str, Any]:
     """A run in counts and figures, which are safe to log and to send."""
     chosen = run.chosen
+    warned = [finding.table for finding in run.findings if finding.severity == "warning"]
     return {
         "service_date": run.day.service_date.isoformat(),
         "run_id": run.run_id,
@@ -51,6 +75,8 @@ def summarise(run: Run, folder: str) -> dict[str, Any]:
         "set_aside": len(run.day.set_aside),
         "failed_epsilons": sum(entry.status == "failed" for entry in run.front.grid),
         "findings": len(run.findings),
+        "low_demand": DEMAND in warned,
+        "engine_warnings": warned.count("front"),
     }
 
 

@@ -46,6 +46,7 @@ def check_writable(out: str | Place, service_date: date) -> None:
     probe = root / RUNS / f"probe-{token_hex(4)}"
     with files.explained("write to", root):
         _refuse_foreign_folder(root / service_date.isoformat())
+        files.make_private(root)
         files.write(probe, b"")
         probe.unlink()
 
@@ -61,7 +62,7 @@ def _manifest(
     _refuse_foreign_folder(folder)
     current = current_manifest(root, run.day.service_date)
     current_id = current["run_id"] if current else ""
-    if replaces is not None and replaces != current_id:
+    if replaces not in (None, current_id, current and current["edition"]):
         raise ConflictError(
             f"Another run was published for {folder.name} in the meantime, so nothing was changed. "
             "Look at the new plan, and try again."

@@ -14,6 +14,13 @@ Event = Literal[
     "visits_unserved",
     "run_failed",
     "deadline_missed",
+    "demand_low",
+    "engine_warning",
+    "plan_stale",
+    "plan_withheld",
+    "schedule_paused",
+    "settings_broken",
+    "watch_failed",
 ]
 
 
@@ -32,6 +39,10 @@ class ScheduleSettings(Section):
     """Minutes between tries."""
     solver_queue: str | None = Field(default=None, min_length=1, examples=["solver"])
     """The Celery queue of the tasks that solve. The default is Airflow's default queue."""
+    replan_on_change: bool = True
+    """Plan a day again if its input changes before it begins. Otherwise, only alert."""
+    watch_min: float = Field(default=2, gt=0, le=1440)
+    """Minutes between looks for changed input, broken settings and undelivered alerts."""
 
     @field_validator("start")
     @classmethod
@@ -54,6 +65,10 @@ class NotifySettings(Section):
     """A URL that is sent each alert as JSON. $NAME reads a secret one from the environment."""
     email: tuple[str, ...] = Field(default=(), examples=[["on-call@example.org"]])
     """Addresses that are sent each alert, through Airflow's connection smtp_default."""
+    heartbeat: str | None = Field(
+        default=None, pattern=r"^(https?://|\$)", examples=["$HHC_HEARTBEAT_URL"]
+    )
+    """A URL that is fetched after each good night, for a monitor that alerts when it is not."""
     notifiers: dict[str, dict[str, Any]] = Field(
         default={},
         examples=[
@@ -66,3 +81,7 @@ class NotifySettings(Section):
         ],
     )
     """Any other Airflow notifiers: the import path of each, with its arguments."""
+
+    @property
+    def reaches_anyone(self) -> bool:
+        return bool(self.webhook or self.email or self.notifiers)

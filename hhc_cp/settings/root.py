@@ -1,9 +1,12 @@
 """The whole settings file."""
 
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import field_validator
+from pydantic import ValidationError, field_validator
+from pydantic._internal._model_construction import ModelMetaclass
 
+from hhc_cp.errors import UsageError
 from hhc_cp.settings.intake import InputSettings, TravelSettings
 from hhc_cp.settings.operations import NotifySettings, ScheduleSettings
 from hhc_cp.settings.planning import ChoiceSettings, RuleSettings, SolveSettings
@@ -11,7 +14,24 @@ from hhc_cp.settings.section import Section
 from hhc_cp.settings.storage import ContinuitySettings, PathSettings, RetentionSettings
 
 
-class Settings(Section):
+class WrongSettingError(UsageError, ValueError):
+    """A ValueError too, as pydantic's own error is."""
+
+
+class _Explaining(ModelMetaclass):
+    """Makes `Settings(...)` word a mistake as it is worded for a settings file."""
+
+    def __call__(cls, **values: Any) -> Any:
+        try:
+            return super().__call__(**values)
+        except ValidationError as error:
+            from hhc_cp.settings.loading import _describe  # It imports this module.
+
+            problems = "".join(f"\n  {_describe(problem)}" for problem in error.errors())
+            raise WrongSettingError(f"Wrong settings:{problems}") from None
+
+
+class Settings(Section, metaclass=_Explaining):
     """Settings of hhc-cp. Every key is optional: remove the # before one to change it."""
 
     timezone: str = "UTC"

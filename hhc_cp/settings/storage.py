@@ -23,6 +23,8 @@ class RetentionSettings(Section):
     """Days to keep a run's work files, which hold a copy of its input."""
     superseded_days: int = Field(default=90, ge=0, le=36500)
     """Days to keep a published run after another has replaced it."""
+    airflow_days: int = Field(default=30, ge=1, le=36500)
+    """Days that hhc up and Docker Compose keep Airflow's logs and its record of runs."""
 
 
 class ContinuitySettings(Section):

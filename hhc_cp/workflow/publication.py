@@ -1,8 +1,6 @@
 """Publishing a run: check it, render it, and hand the files to the store."""
 
 import json
-from collections.abc import Mapping
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +9,7 @@ from hhc_cp.domain import Day, Point, Rules, Run
 from hhc_cp.errors import HhcError
 from hhc_cp.publishing import files
 from hhc_cp.publishing.layout import RUN
-from hhc_cp.publishing.manifest import Origin, public_settings
+from hhc_cp.publishing.manifest import Origin
 from hhc_cp.publishing.reading import current_manifest
 from hhc_cp.publishing.stored import dump_run
 from hhc_cp.publishing.writing import store_run
@@ -19,17 +17,13 @@ from hhc_cp.settings import Settings
 
 
 def publish_run(
-    run: Run,
-    settings: Settings,
-    *,
-    inputs: Mapping[str, str] | None = None,
-    inputs_read_at: datetime | None = None,
-    replaces: str | None = None,
+    run: Run, settings: Settings, *, origin: Origin | None = None, replaces: str | None = None
 ) -> dict[str, Any]:
     """Make `run` its day's current run in `settings.paths.out`, and return its summary.
 
-    `inputs` maps file names to digests; None keeps the inputs and settings of the current run.
-    With `replaces`, ConflictError is raised unless that run id ("" for none) is still current.
+    Without an `origin`, it keeps that of the current run.
+    With `replaces`, ConflictError is raised unless that run id or edition is still current.
+    An empty one stands for a day with no plan.
     """
     for point in run.front.points:
         if broken := faults(run.day, run.rules, point):
@@ -38,12 +32,9 @@ def publish_run(
                 "published. This is a fault in hhc-cp: please report it."
             )
     root, service_date = files.locate(settings.paths.out), run.day.service_date
-    earlier = current_manifest(root, service_date) if inputs is None else None
-    if earlier:
-        origin = Origin(earlier["inputs"], earlier["inputs_read_at"], earlier["settings"])
-    else:
-        read_at = (inputs_read_at or datetime.now(UTC)).isoformat()
-        origin = Origin(dict(inputs or {}), read_at, public_settings(settings))
+    if origin is None:
+        earlier = current_manifest(root, service_date)
+        origin = Origin.of(earlier) if earlier else Origin.unrecorded(settings)
     return store_run(run, origin, root, _render(run, origin), replaces)
 
 

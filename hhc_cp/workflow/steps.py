@@ -15,12 +15,16 @@ from hhc_cp.domain import Day, Finding
 from hhc_cp.errors import HhcError, InputRefusedError, UsageError
 from hhc_cp.publishing import files, stored
 from hhc_cp.publishing.files import Place
+from hhc_cp.publishing.manifest import Origin, public_settings
 from hhc_cp.publishing.reading import current_manifest
 from hhc_cp.publishing.retention import delete_superseded
 from hhc_cp.publishing.writing import check_writable
 from hhc_cp.settings import Settings
+from hhc_cp.workflow import clock
 from hhc_cp.workflow.continuity import prefer_known_nurses
-from hhc_cp.workflow.inputs import copy_inputs
+from hhc_cp.workflow.demand import doubt_demand
+from hhc_cp.workflow.fingerprint import day_digest
+from hhc_cp.workflow.inputs import DayFiles
 from hhc_cp.workflow.solves import find_ends, merge, solve
 from hhc_cp.workflow.state import Ref, RunState
 from hhc_cp.workflow.succession import protect_repair, succeed
@@ -41,10 +45,11 @@ __all__ = [
 log = logging.getLogger(__name__)
 
 
-def missing_inputs(settings: Settings, service_date: date) -> list[str]:
-    """The tables that the inbox still lacks for a day."""
-    inbox = files.locate(settings.paths.inbox)
-    return intake.missing_tables(inbox / str(service_date), inbox, settings)
+def missing_inputs(
+    settings: Settings, service_date: date, source: str | Place | None = None
+) -> list[str]:
+    """The tables that `source`, or else the inbox, still lacks for a day."""
+    return DayFiles.of(settings, service_date, source).missing()
 
 
 def snapshot(
@@ -55,26 +60,27 @@ def snapshot(
     *,
     work: str | Place | None = None,
     force: bool = False,
+    in_advance: bool | None = None,
 ) -> Ref:
     """Fix the input and the settings for all later steps. Without `source`, read the inbox.
 
-    `work` stands in for the settings' work folder. `force` lets the run discard a manager's
-    choice or a repair.
+    `work` stands in for the settings' work folder. `force` lets the run replace any plan.
+    `in_advance` says whether the run was asked for before its day began, if not asked for now.
     """
-    inbox = files.locate(settings.paths.inbox)
-    origin = inbox / str(service_date) if source is None else files.locate(source)
-    if source is not None and not origin.exists():
-        raise UsageError(f"There is no folder or file {files.redact(str(origin))}.")
-    standing = origin.parent if files.date_named(origin.name) else None
+    given = DayFiles.of(settings, service_date, source)
+    where = files.redact(str(given.source))
+    if source is not None and not given.source.exists():
+        raise UsageError(f"There is no folder or file {where}.")
     ref, step, folder = _open(settings, service_date, run_id, work, force)
-    with files.explained("copy the files of", origin):
-        digests = copy_inputs(origin, standing, folder)
-    source = f"day/{origin.name}" if origin.is_file() else "day"
-    step.finish(folder, _record(settings, force) | {"inputs": digests, "source": source})
+    with files.explained("copy the files of", given.source):
+        digests = given.copy_to(folder)
+    copy = f"day/{given.source.name}" if given.source.is_file() else "day"
+    record = _record(settings, service_date, force, in_advance)
+    step.finish(folder, record | {"inputs": digests, "source": copy, "read_from": where})
     return ref
 
 
-def validate(ref: Ref) -> dict[str, int]:
+def validate(ref: Ref) -> dict[str, Any]:
     """Read and check the snapshot. Raises InputRefusedError, and lists why in `findings.json`."""
     state = RunState(ref)
     copies, record = state.snapshot
@@ -104,7 +110,7 @@ def begin_with(
 ) -> Ref:
     """In place of `snapshot` and `validate`, for a day that has been read already."""
     ref, snapshot, copies = _open(settings, day.service_date, run_id, work, force)
-    snapshot.finish(copies, _record(settings, force) | {"inputs": {}})
+    snapshot.finish(copies, _record(settings, day.service_date, force) | {"inputs": {}})
     step = Step(copies, "validate")
     _accept(RunState(ref), day, findings, step, step.begin())
     return ref
@@ -118,9 +124,16 @@ def publish(ref: Ref) -> dict[str, Any]:
     state = RunState(ref)
     settings, record = state.settings, state.snapshot[1]
     run = stored.load_run(read_result(state.solves / "merged.zip", "merge"))
-    inputs = {name.removeprefix("day/"): digest for name, digest in record["inputs"].items()}
-    read_at = datetime.fromisoformat(record["read_at"])
-    summary = succeed(run, settings, inputs, read_at, record["force"])
+    origin = Origin(
+        record["inputs"],
+        record["read_at"],
+        public_settings(settings),
+        record.get("read_from"),
+        Step(state.snapshot[0], "validate").result()[1].get("day_digest"),
+    )
+    # A run that an earlier release began has not recorded this.
+    in_advance = record.get("in_advance", True)
+    summary = succeed(run, settings, origin, force=record["force"], in_advance=in_advance)
     try:
         delete_superseded(settings.paths.out, settings.retention.superseded_days)
     except HhcError as error:
@@ -137,6 +150,7 @@ def _open(
         protect_repair(current_manifest(settings.paths.out, service_date), service_date)
     root = files.locate(work or settings.paths.work)
     with files.explained("write to", root):
+        files.make_private(root)
         delete_old_work(root, settings.retention.work_days)
         step = Step(open_workspace(root, service_date, run_id), "snapshot")
         folder = step.begin()
@@ -144,28 +158,38 @@ def _open(
     return ref, step, folder
 
 
-def _record(settings: Settings, force: bool) -> dict[str, Any]:
+def _record(
+    settings: Settings, service_date: date, force: bool, in_advance: bool | None = None
+) -> dict[str, Any]:
     # Notifiers' addresses are secrets, and no step needs them.
     kept = settings.model_dump(mode="json", exclude_unset=True, exclude={"notify"})
     paths = {name: str(files.locate(folder)) for name, folder in settings.paths}
-    read_at = datetime.now(UTC).isoformat()
-    return {"read_at": read_at, "settings": kept | {"paths": paths}, "force": force}
+    if in_advance is None:
+        in_advance = clock.today(settings.timezone) < service_date
+    return {
+        "read_at": datetime.now(UTC).isoformat(),
+        "settings": kept | {"paths": paths},
+        "force": force,
+        "in_advance": in_advance,
+    }
 
 
 def _accept(
     state: RunState, day: Day, findings: tuple[Finding, ...], step: Step, folder: Place
-) -> dict[str, int]:
+) -> dict[str, Any]:
     """Set a day beside the published ones, and leave it for the steps that solve."""
-    settings = state.settings
+    settings, as_read = state.settings, day_digest(day)
+    doubts = doubt_demand(day, settings.paths.out, state.snapshot[1]["force"])
+    findings = (*doubts, *findings)
     if settings.continuity.days:
         day, warnings = prefer_known_nurses(day, settings.paths.out, settings.continuity.days)
         findings += warnings
     files.write(folder / "day.zip", stored.dump_day(day, findings))
-    counts = {
+    step.finish(folder, {"day_digest": as_read})
+    return {
         "visits": len(day.visits) + len(day.set_aside),
         "nurses": len(day.nurses),
         "set_aside": len(day.set_aside),
         "findings": len(findings),
+        "doubts": [doubt.message for doubt in doubts],
     }
-    step.finish(folder, counts)
-    return counts

@@ -7,9 +7,12 @@ from typing import Any
 
 from hhc_cp.domain import Choice, Run
 from hhc_cp.domain.units import hundredths
-from hhc_cp.publishing import ConflictError
+from hhc_cp.publishing import ConflictError, read_run
+from hhc_cp.publishing.manifest import Origin, made_by_people
 from hhc_cp.publishing.reading import Manifest, current_manifest
 from hhc_cp.settings import Settings
+from hhc_cp.workflow import clock
+from hhc_cp.workflow.demand import doubt_demand
 from hhc_cp.workflow.publication import publish_run
 from hhc_cp.workflow.tradeoff import carry_over
 
@@ -18,27 +21,40 @@ log = logging.getLogger(__name__)
 _ATTEMPTS = 10
 
 
+class DayBegunError(ConflictError):
+    """A run that was meant for the eve of its day has finished on the day, which has a plan."""
+
+
 def succeed(
-    run: Run, settings: Settings, inputs: dict[str, str], read_at: datetime, force: bool
+    run: Run, settings: Settings, origin: Origin, *, force: bool = False, in_advance: bool = False
 ) -> dict[str, Any]:
-    """Publish `run` with regard to the current one, or with none if `force`."""
+    """Publish `run` with regard to the current one, or with none if `force`.
+
+    `in_advance` says that the run was asked for before its day began.
+    """
     if force:
-        return publish_run(run, settings, inputs=inputs, inputs_read_at=read_at)
-    service_date = run.day.service_date
+        return publish_run(run, settings, origin=origin)
+    service_date, out = run.day.service_date, settings.paths.out
+    read_at = datetime.fromisoformat(origin.inputs_read_at)
     for _ in range(_ATTEMPTS):
-        current = current_manifest(settings.paths.out, service_date)
+        current = current_manifest(out, service_date)
         protect_repair(current, service_date)
         if current and datetime.fromisoformat(current["inputs_read_at"]) > read_at:
             log.warning("A run with later input is published for %s, and stays.", service_date)
             return current["summary"]
-        try:
-            return publish_run(
-                _with_earlier_choice(run, current),
-                settings,
-                inputs=inputs,
-                inputs_read_at=read_at,
-                replaces=current["run_id"] if current else "",
+        successor = _with_earlier_choice(run, current)
+        if current and in_advance and service_date <= clock.today(settings.timezone):
+            if current["run_id"] == run.run_id and read_run(out, service_date).front == run.front:
+                return current["summary"]  # An earlier try got this far.
+            raise DayBegunError(
+                f"{service_date} began before this run could publish, and nurses may be following "
+                "the plan that it has, which stays. Change that with hhc replan, or start a new "
+                "run for the day to replace it."
             )
+        doubt_demand(run.day, out, force=False)  # A fuller plan may have come since validation.
+        try:
+            replaces = current["edition"] if current else ""
+            return publish_run(successor, settings, origin=origin, replaces=replaces)
         except ConflictError:
             continue  # Someone published while the files were being made.
     raise ConflictError(f"Other runs keep publishing {service_date}. Try again when they are done.")
@@ -46,9 +62,11 @@ def succeed(
 
 def protect_repair(current: Manifest | None, service_date: date) -> None:
     """A repair knows of absences that the input may not, so only a person can discard it."""
-    if current and current["choice"]["policy"] == "replan":
+    if current and made_by_people(current):
+        repaired = current["choice"]["policy"] == "replan"
+        how = "repaired with hhc replan" if repaired else "made by hand"
         raise ConflictError(
-            f"The plan for {service_date} has been repaired with hhc replan, and planning the day "
+            f"The plan for {service_date} has been {how}, and planning the day "
             "again would undo that. To do so anyway, run hhc plan with --force."
         )
 

@@ -66,6 +66,12 @@ def open_workspace(work: Place, service_date: date, run_id: str) -> Place:
     return folder
 
 
+def begun_since(work: Place, service_date: date, moment: datetime) -> bool:
+    """Whether any run of a day has taken its snapshot after `moment`."""
+    starts = map(_started, files.children(work / str(service_date)))
+    return any(start and start > moment for start in starts)
+
+
 def delete_old_work(work: Place, days: int, now: datetime | None = None) -> None:
     """Delete the marked folders of runs that started more than `days` ago."""
     cutoff = (now or datetime.now(UTC)) - timedelta(days=days)

@@ -113,5 +113,5 @@ def test_the_dags_and_the_plugin_drop_into_an_existing_airflow(installed, tmp_pa
 
     airflow("db", "migrate")
     dags = json.loads(airflow("dags", "list", "--local", "-o", "json").splitlines()[-1])
-    assert {dag["dag_id"] for dag in dags} == {"hhc_nightly", "hhc_choose"}
+    assert {dag["dag_id"] for dag in dags} == {file.stem for file in REPOSITORY.glob("dags/*.py")}
     assert "hhc_care_plans" in airflow("plugins", "-o", "json")

@@ -40,7 +40,7 @@ def configure(airflow_home, tmp_path, monkeypatch, receiver):
         sections = {
             "solve": {"iterations": 2000, "workers": 2},
             "schedule": {"wait_min": 0, "retries": 1, "retry_wait_min": 0},
-            "notify": {"webhook": receiver.url},
+            "notify": {"webhook": receiver.url, "heartbeat": receiver.url},
         }
         for name, keys in changes.items():
             sections[name] = sections.get(name, {}) | keys

@@ -4,18 +4,22 @@ import json
 import os
 import shutil
 import socket
+import socketserver
 import sys
 import threading
 import time
 from contextlib import contextmanager
 from datetime import date, timedelta
+from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import urlencode
 
 import httpx
 import tomli_w
 
 from hhc_cp.data import bundled_day
+from hhc_cp.publishing import files
 
 DAY = date.today() + timedelta(days=30)
 """In the future, because a run does not wait for the demand of a day that is over."""
@@ -28,7 +32,7 @@ PRIVATE = ("Philippa", "Quennell", "Larkspur", "51.50731", "-0.12764")
 
 def write_settings(folder, **sections):
     file = folder / "settings.toml"
-    file.write_text(tomli_w.dumps(sections))
+    files.write(file, tomli_w.dumps(sections).encode())  # A scheduler may be reading it.
     return file
 
 
@@ -54,7 +58,7 @@ def write_private_day(inbox, second_visit="Philippa-2,Philippa,wound,14:00,15:00
 
 @contextmanager
 def webhook_receiver():
-    """A loopback server. It has the `url` to post to, the `alerts` so far, and a `status`."""
+    """A loopback server. It has a `url`, the `alerts` and `heartbeats` so far, and a `status`."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
@@ -62,13 +66,47 @@ def webhook_receiver():
             self.send_response(server.status)
             self.end_headers()
 
+        def do_GET(self):
+            server.heartbeats += 1
+            self.send_response(204)
+            self.end_headers()
+
         def log_message(self, *_):
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.alerts, server.status = [], 204
+        server.alerts, server.status, server.heartbeats = [], 204, 0
         server.url = f"http://127.0.0.1:{server.server_port}/secret-path"
         server.events = lambda: [alert["event"] for alert in server.alerts]
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.shutdown()
+
+
+@contextmanager
+def mail_receiver():
+    """A loopback SMTP server. It has the `messages` so far, and the `uri` of a connection to it."""
+
+    class Handler(socketserver.StreamRequestHandler):
+        def handle(self):
+            if server.refusing:
+                self.wfile.write(b"421 not now\r\n")
+                return
+            self.wfile.write(b"220 ready\r\n")
+            while (line := self.rfile.readline().upper()) and not line.startswith(b"QUIT"):
+                if line.startswith(b"DATA"):
+                    self.wfile.write(b"354 go on\r\n")
+                    body = b"".join(iter(self.rfile.readline, b".\r\n"))
+                    server.messages.append(message_from_bytes(body, policy=policy.default))
+                self.wfile.write(b"250 ok\r\n")
+            self.wfile.write(b"221 bye\r\n")
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
+        server.daemon_threads, server.messages, server.refusing = True, [], False
+        server.extra = {"disable_ssl": True, "disable_tls": True, "from_email": "hhc@example.org"}
+        server.uri = f"smtp://127.0.0.1:{server.server_address[1]}?{urlencode(server.extra)}"
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         try:
             yield server
@@ -107,11 +145,11 @@ def listening_addresses(processes):
 
 
 class Api:
-    """A running Airflow's REST API, logged in as admin."""
+    """A running Airflow's REST API, logged in."""
 
-    def __init__(self, url, password):
+    def __init__(self, url, password, user="admin"):
         self.http = httpx.Client(base_url=url, timeout=60, trust_env=False)
-        login = self.http.post("/auth/token", json={"username": "admin", "password": password})
+        login = self.http.post("/auth/token", json={"username": user, "password": password})
         self.http.headers["Authorization"] = f"Bearer {login.json()['access_token']}"
 
     def call(self, method, path, **body):
@@ -119,9 +157,10 @@ class Api:
         assert response.is_success, response.text
         return response.json()
 
-    def trigger(self, dag_id, **conf):
+    def trigger(self, dag_id, run_after=None, **conf):
         until(lambda: self.http.get(f"/api/v2/dags/{dag_id}").is_success, f"{dag_id} to be parsed")
-        run = self.call("POST", f"dags/{dag_id}/dagRuns", logical_date=None, conf=conf)
+        when = {"logical_date": None, "run_after": run_after}
+        run = self.call("POST", f"dags/{dag_id}/dagRuns", conf=conf, **when)
         return f"dags/{dag_id}/dagRuns/{run['dag_run_id']}"
 
     def tasks(self, run, task_id):

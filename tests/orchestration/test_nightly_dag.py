@@ -4,6 +4,7 @@ from datetime import UTC, date, datetime
 import pandas as pd
 import pytest
 
+from hhc_cp.domain import Finding
 from tests.orchestration.support import DAY, PRIVATE, copy_paper_10, write_private_day
 
 BEFORE_SOLVING = ["service_date", "wait_for_demand", "snapshot", "validate", "find_ends"]
@@ -79,7 +80,7 @@ def test_paper_10_gives_its_proven_front(run_dag, configure, inbox, table, recei
     [(asset, summary)] = asset_events(outcome)
     assert asset == "hhc_care_plans"
     assert (summary["service_date"], summary["points"]) == (str(DAY), len(front))
-    assert receiver.alerts == []
+    assert (receiver.alerts, receiver.heartbeats) == ([], 1)
 
 
 def test_refused_input_is_not_retried_and_publishes_nothing(run_dag, inbox, tmp_path, receiver):
@@ -107,15 +108,46 @@ def test_a_day_with_no_plan_is_not_retried(run_dag, configure, inbox, tmp_path):
     assert "Philippa" in next(tmp_path.glob("work/*/*/failure-find_ends.txt")).read_text()
 
 
-def test_a_day_without_visits_publishes_an_empty_plan(run_dag, inbox, table):
-    visits = copy_paper_10(inbox) / "visits.csv"
+def test_a_day_without_visits_is_alerted_and_replaces_a_plan_only_by_force(
+    run_dag, inbox, table, receiver
+):
+    visits = write_private_day(inbox, TWO_INSULINS) / "visits.csv"
+    run_dag()
     visits.write_text(visits.read_text().splitlines()[0] + "\n")
 
-    outcome = run_dag()
+    assert run_dag().run.state == "failed"
+    assert receiver.events() == ["demand_low", "run_failed"]
+    assert len(table("plan")) == 2
+
+    outcome = run_dag(run_conf={"service_date": str(DAY), "force": True})
 
     assert set(outcome.states.values()) == {"success"}
+    assert receiver.events()[2:] == ["demand_low"]
     assert table("plan").empty
     assert list(table("front").travel_min) == [0]
+
+
+def test_settings_that_were_never_good_fail_the_night_aloud(
+    run_dag, tmp_path, receiver, monkeypatch
+):
+    (tmp_path / "new.toml").write_text(f'[slove]\n[notify]\nwebhook = "{receiver.url}"')
+    monkeypatch.setenv("HHC_CONFIG", str(tmp_path / "new.toml"))
+
+    assert run_dag().run.state == "failed"
+    assert receiver.events() == ["settings_broken", "run_failed"]
+    assert "Did you mean solve?" in receiver.alerts[0]["text"]
+
+
+def test_a_warning_from_the_engine_is_alerted(run_dag, inbox, receiver, monkeypatch):
+    from hhc_cp.workflow import solves
+
+    warning = Finding("front", None, None, "warning", "The bounds failed on Philippa-1.")
+    monkeypatch.setattr(solves, "vet", lambda day, rules, front: (front, (warning,)))
+    write_private_day(inbox, TWO_INSULINS)
+
+    assert run_dag().run.state == "success"
+    assert receiver.events() == ["engine_warning"]
+    assert "Philippa" not in receiver.alerts[0]["text"]
 
 
 def test_an_infeasible_epsilon_is_a_result_not_a_failure(run_dag, configure, inbox, table):
@@ -143,7 +175,7 @@ def test_a_failing_epsilon_is_retried_leaves_a_hole_and_fails_the_run(
     assert tries == [("ε = 11", "success", 1), ("ε = 6", "failed", 2)]
     assert outcome.states["publish"] == "success"
     assert grid_of(table) == {11: "optimal", 6: "failed"}
-    assert receiver.events() == ["run_failed"]
+    assert (receiver.events(), receiver.heartbeats) == (["run_failed"], 0)
     assert "Its plan is published" in receiver.alerts[0]["text"]
 
 
@@ -250,7 +282,7 @@ def test_a_broken_notifier_never_costs_the_plan(run_dag, configure, inbox, table
     write_private_day(inbox)
 
     assert run_dag().run.state == "success"
-    assert set(receiver.events()) == {"visits_unserved"}
+    assert (set(receiver.events()), receiver.heartbeats) == ({"visits_unserved"}, 0)
     assert list(table("unserved").visit_id) == ["Philippa-2"]
 
 

@@ -1,10 +1,8 @@
-import socketserver
-import threading
-from email import message_from_bytes, policy
-
 import pytest
 
-from hhc_cp.settings.operations import NotifySettings
+from hhc_cp.orchestration.outbox import undelivered
+from hhc_cp.settings import Settings
+from tests.orchestration.support import mail_receiver, write_settings
 
 ALERT = {
     "event": "run_failed",
@@ -16,35 +14,23 @@ ALERT = {
 
 
 @pytest.fixture
-def deliver(airflow_home):
+def settings(tmp_path):
+    return lambda **notify: Settings(notify=notify, paths={"work": str(tmp_path / "work")})
+
+
+@pytest.fixture
+def deliver(airflow_home, settings):
     from hhc_cp.orchestration.notifiers import Alert, deliver
 
-    return lambda **notify: deliver(Alert(**ALERT), NotifySettings(**notify), {})
+    return lambda **notify: deliver(Alert(**ALERT), settings(**notify), {})
 
 
 @pytest.fixture
 def mailbox(monkeypatch):
     """The messages sent to a loopback SMTP server, which is Airflow's smtp_default."""
-    messages = []
-
-    class Handler(socketserver.StreamRequestHandler):
-        def handle(self):
-            self.wfile.write(b"220 ready\r\n")
-            while (line := self.rfile.readline().upper()) and not line.startswith(b"QUIT"):
-                if line.startswith(b"DATA"):
-                    self.wfile.write(b"354 go on\r\n")
-                    body = b"".join(iter(self.rfile.readline, b".\r\n"))
-                    messages.append(message_from_bytes(body, policy=policy.default))
-                self.wfile.write(b"250 ok\r\n")
-            self.wfile.write(b"221 bye\r\n")
-
-    with socketserver.TCPServer(("127.0.0.1", 0), Handler) as server:
-        options = "disable_ssl=true&disable_tls=true&from_email=hhc@example.org"
-        address = f"smtp://127.0.0.1:{server.server_address[1]}?{options}"
-        monkeypatch.setenv("AIRFLOW_CONN_SMTP_DEFAULT", address)
-        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
-        yield messages
-        server.shutdown()
+    with mail_receiver() as server:
+        monkeypatch.setenv("AIRFLOW_CONN_SMTP_DEFAULT", server.uri)
+        yield server.messages
 
 
 def test_a_webhook_named_in_the_environment_gets_the_alert_as_json(deliver, receiver, monkeypatch):
@@ -107,3 +93,38 @@ def test_a_missed_deadline_says_whether_there_is_a_plan(configure, receiver):
     [alert] = receiver.alerts
     assert (alert["event"], alert["service_date"]) == ("deadline_missed", "2027-03-01")
     assert "No plan is published" in alert["text"]
+
+
+def test_an_alert_waits_in_the_outbox_for_only_the_notifier_that_failed(
+    deliver, settings, receiver, mailbox
+):
+    from hhc_cp.orchestration.notifiers import resend
+
+    notify = {"webhook": receiver.url, "email": ["on-call@example.org"]}
+    receiver.status = 503
+    assert not deliver(**notify)
+    [entry] = undelivered(settings())
+    assert "by webhook (ConnectionError: it answered 503)" in entry.describe("UTC")
+
+    receiver.status = 204
+    receiver.alerts.clear()
+    resend(settings(**notify), {})
+    resend(settings(**notify), {})
+
+    [alert] = receiver.alerts
+    assert alert["text"].startswith(ALERT["text"]) and "Held up since" in alert["text"]
+    assert (len(mailbox), undelivered(settings())) == (1, [])
+
+
+@pytest.mark.slow
+def test_a_test_alert_says_which_notifiers_work(hhc, receiver, tmp_path, monkeypatch):
+    monkeypatch.delenv("AIRFLOW_HOME", raising=False)
+    monkeypatch.chdir(tmp_path)
+    assert hhc("test-alert")[0] == 2
+    notify = {"webhook": receiver.url, "notifiers": {"no.Such": {}}, "events": ["run_failed"]}
+
+    status, printed = hhc("test-alert", "--config", write_settings(tmp_path, notify=notify))
+
+    assert (status, receiver.events()) == (1, ["test"])
+    assert "webhook: sent." in printed and "no.Such: failed." in printed
+    assert "plan_stale" in printed.partition("Never sent")[2]

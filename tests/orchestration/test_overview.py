@@ -7,8 +7,8 @@ from hhc_cp.orchestration.overview import DayState, RunState, day_state
 DAY = date(2027, 3, 1)
 
 
-def manifest(unserved=0, failed=0):
-    return {"run_id": "ours", "summary": {"unserved": unserved, "failed_epsilons": failed}}
+def manifest(unserved=0, failed=0, **more):
+    return {"run_id": "ours", "summary": {"unserved": unserved, "failed_epsilons": failed} | more}
 
 
 @pytest.mark.parametrize(
@@ -18,6 +18,9 @@ def manifest(unserved=0, failed=0):
         (manifest(unserved=3), RunState("ours", "success"), ["3 unserved"]),
         (manifest(failed=2), RunState("ours", "failed"), ["All served", "2 solves failed"]),
         (manifest(), RunState("later", "failed"), ["All served", "Last run failed"]),
+        (manifest(visits=0, low_demand=True), None, ["No visits"]),
+        (manifest(visits=9, low_demand=True), None, ["Few visits"]),
+        (manifest(engine_warnings=1), None, ["All served", "Solver warning"]),
         (None, RunState("ours", "running"), ["No plan", "Run in progress"]),
     ],
 )

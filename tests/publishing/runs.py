@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from hhc_cp.checker import check
 from hhc_cp.domain import Choice, Finding, Front, GridEntry, Point, Rules, Run, Unserved
+from hhc_cp.publishing.manifest import Origin
 from hhc_cp.settings import Settings, override
 from hhc_cp.workflow.publication import publish_run
 from tests.builders import DATE, day, nurse, plan, route, shift, visit
@@ -70,7 +71,9 @@ def settings_for(out, **sections):
 
 
 def publish(out, *args, **kwargs):
-    return publish_run(sample_run(*args, **kwargs), settings_for(out), inputs={"visits.csv": "00"})
+    settings = settings_for(out)
+    origin = replace(Origin.unrecorded(settings), inputs={"visits.csv": "00"})
+    return publish_run(sample_run(*args, **kwargs), settings, origin=origin)
 
 
 def rows(file):

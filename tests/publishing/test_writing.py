@@ -21,7 +21,7 @@ from hhc_cp.publishing import (
     read_manifest,
     read_run,
 )
-from hhc_cp.publishing.manifest import public_settings
+from hhc_cp.publishing.manifest import Origin, public_settings
 from hhc_cp.publishing.retention import delete_superseded
 from hhc_cp.workflow.publication import publish_run
 from tests.builders import DATE, plan, route
@@ -119,11 +119,21 @@ def test_a_change_to_a_run_that_is_no_longer_current_is_refused(out):
     assert read_run(out, DATE).run_id == "second"
 
 
+def test_an_edition_tells_apart_two_runs_of_one_id(out):
+    publish(out, "first")
+    edition = read_manifest(out, DATE)["edition"]
+    publish_run(sample_run("first"), settings_for(out), replaces=edition)
+    with pytest.raises(ConflictError, match="in the meantime"):
+        publish_run(sample_run("change"), settings_for(out), replaces=edition)
+
+
 def test_a_change_inherits_the_inputs_and_settings(out):
-    publish_run(sample_run(), settings_for(out, solve={"seed": 7}), inputs={"visits.csv": "ab"})
+    origin = Origin.unrecorded(settings_for(out, solve={"seed": 7}))
+    origin = replace(origin, inputs={"visits.csv": "ab"}, source="/inbox", day_digest="cd")
+    publish_run(sample_run(), settings_for(out), origin=origin)
     publish_run(sample_run("change"), settings_for(out), replaces="first")
     manifest = read_manifest(out, DATE)
-    assert (manifest["inputs"], manifest["replaces"]) == ({"visits.csv": "ab"}, "first")
+    assert (Origin.of(manifest), manifest["replaces"]) == (origin, "first")
     assert manifest["settings"]["solve"]["seed"] == 7
 
 

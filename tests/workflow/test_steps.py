@@ -83,12 +83,13 @@ def test_files_saved_during_the_copy_are_copied_again(tmp_path, monkeypatch):
 
     monkeypatch.setattr(files, "write", write_while_someone_saves)
     monkeypatch.setattr(inputs, "_PAUSE_SECONDS", 0)
-    inputs.copy_inputs(folder, folder.parent, tmp_path / "copy")
+    given = inputs.DayFiles.of(quick_settings(tmp_path), DATE)
+    given.copy_to(tmp_path / "copy")
     assert (tmp_path / "copy/day/visits.csv").read_text() == HEADER
 
     saves = iter("abcdefgh")
     with pytest.raises(InputRefusedError, match="keep changing"):
-        inputs.copy_inputs(folder, folder.parent, tmp_path / "copy")
+        given.copy_to(tmp_path / "copy")
 
 
 def test_a_misnamed_file_is_warned_of_and_an_oversized_table_refused(tmp_path, monkeypatch):

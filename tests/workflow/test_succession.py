@@ -1,22 +1,25 @@
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 
 from hhc_cp.domain import Choice
 from hhc_cp.errors import UsageError
 from hhc_cp.publishing import ConflictError, read_run
-from hhc_cp.workflow import publication
+from hhc_cp.publishing.manifest import Origin
+from hhc_cp.workflow import clock, publication, steps
 from hhc_cp.workflow.choosing import choose_point
 from hhc_cp.workflow.publication import publish_run
-from hhc_cp.workflow.succession import succeed
+from hhc_cp.workflow.succession import DayBegunError, succeed
 from tests.builders import DATE
 from tests.publishing.runs import publish, sample_run, settings_for
+from tests.workflow.days import quick_settings, write_inbox
 
 
-def rerun(out, run_id="rerun", age=0, force=False):
+def rerun(out, run_id="rerun", age=0, **options):
     read_at = datetime.now(UTC) - timedelta(minutes=age)
-    succeed(sample_run(run_id), settings_for(out), {}, read_at, force)
+    succeed(sample_run(run_id), settings_for(out), Origin({}, read_at.isoformat(), {}), **options)
     return read_run(out, DATE)
 
 
@@ -59,3 +62,28 @@ def test_a_slow_run_does_not_replace_one_with_later_input(tmp_path, caplog):
     rerun(tmp_path, "quick", age=5)
     assert rerun(tmp_path, "slow", age=10).run_id == "quick"
     assert "later input" in caplog.text
+
+
+def test_a_run_that_crosses_midnight_leaves_the_days_plan_and_a_new_one_replaces_it(
+    tmp_path, monkeypatch
+):
+    def solved(run_id, when):
+        monkeypatch.setattr(clock, "now", lambda: when)
+        ref = steps.snapshot(settings, DATE, run_id)
+        steps.validate(ref)
+        steps.find_ends(ref)
+        steps.merge(ref)
+        return ref
+
+    write_inbox(tmp_path)
+    settings = quick_settings(tmp_path).model_copy(update={"timezone": "Europe/Rome"})
+    midnight = datetime.combine(DATE, time(), ZoneInfo("Europe/Rome"))
+    first, second = (solved(id, midnight - timedelta(minutes=1)) for id in ("first", "second"))
+    new = solved("new", midnight)
+
+    assert steps.publish(first)["run_id"] == "first"  # A late plan is better than none.
+    assert steps.publish(first)["run_id"] == "first"  # As when its task is tried again.
+    with pytest.raises(DayBegunError, match="nurses may be following"):
+        steps.publish(second)
+    assert read_run(tmp_path / "out", DATE).run_id == "first"
+    assert steps.publish(new)["run_id"] == "new"

@@ -1,0 +1,86 @@
+"""Whether a published plan is of its day's input as that now stands.
+
+The present input is the inbox's if that holds the day, and otherwise whatever the plan was read
+from. Files that differ make a plan stale only if the day that they give differs.
+"""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from hhc_cp import intake
+from hhc_cp.domain import Day
+from hhc_cp.domain.words import counted
+from hhc_cp.errors import InputRefusedError
+from hhc_cp.publishing import files, read_run
+from hhc_cp.publishing.files import Place
+from hhc_cp.publishing.manifest import Origin, made_by_people
+from hhc_cp.publishing.reading import Manifest
+from hhc_cp.settings import Settings
+from hhc_cp.workflow.clock import today
+from hhc_cp.workflow.fingerprint import day_digest
+from hhc_cp.workflow.inputs import DayFiles
+
+
+@dataclass(frozen=True)
+class Comparison:
+    version: str
+    """Names the present input, and changes only when what it says of the day does."""
+    change: str = ""
+    """Why the plan is stale, in counts and file names. Empty if it is not."""
+    plannable: bool = False
+    """Whether planning the inbox again would bring the plan up to date."""
+
+
+def present_input(settings: Settings, manifest: Manifest) -> DayFiles | None:
+    """None if there is nothing to compare the plan with."""
+    day = date.fromisoformat(manifest["service_date"])
+    inbox = DayFiles.of(settings, day)
+    if "visits" not in inbox.missing():
+        return inbox
+    if _is_from_inbox(settings, manifest):
+        return inbox if day >= today(settings.timezone) else None  # Past days may be archived.
+    source = Origin.of(manifest).source
+    return DayFiles.of(settings, day, source) if source and files.locate(source).exists() else None
+
+
+def compare(settings: Settings, manifest: Manifest, present: DayFiles) -> Comparison:
+    origin, service_date = Origin.of(manifest), date.fromisoformat(manifest["service_date"])
+    version = "unread"
+    try:
+        digests = present.digests()
+        version = files.digest(json.dumps(digests, sort_keys=True).encode())
+        # A repair may have been told of files other than those that the day was planned from.
+        if digests == origin.inputs and not made_by_people(manifest):
+            return Comparison(origin.day_digest or version)
+        if missing := present.missing():
+            return Comparison(version, f"Its input has gone: {', '.join(missing)}.")
+        day, _ = intake.read_day(present.source, service_date, settings, present.standing)
+    except InputRefusedError:
+        change = "Its input has changed, and is now refused: `hhc validate` lists each problem."
+        return Comparison(version, change)
+    version, planned = day_digest(day), read_run(settings.paths.out, service_date).day
+    unchanged = version == origin.day_digest if origin.day_digest else digests == origin.inputs
+    if unchanged or version == day_digest(planned):
+        return Comparison(version)
+    names = sorted({name for name, _ in digests.items() ^ origin.inputs.items()})
+    what = f" ({', '.join(names)})" if names and origin.inputs else ""
+    change = f"Its input has changed{what}{_visits_moved(planned, day)}."
+    return Comparison(version, change, _is_from_inbox(settings, manifest))
+
+
+def _is_from_inbox(settings: Settings, manifest: Manifest) -> bool:
+    def named(place: Place) -> str:
+        return files.redact(str(place.resolve() if isinstance(place, Path) else place))
+
+    source, inbox = Origin.of(manifest).source, files.locate(settings.paths.inbox)
+    inboxes = (named(inbox), named(inbox / manifest["service_date"]))
+    return source is not None and named(files.locate(source)) in inboxes
+
+
+def _visits_moved(planned: Day, present: Day) -> str:
+    before, now = ({*day.visit, *(v.visit_id for v in day.set_aside)} for day in (planned, present))
+    moved = {"added": now - before, "taken out": before - now}
+    parts = [f"{counted(len(ids), 'visit')} {how}" for how, ids in moved.items() if ids]
+    return f", with {' and '.join(parts)}" if parts else ""
