@@ -15,6 +15,7 @@ from typing import Any
 import tomli_w
 
 from hhc_cp.errors import HhcError, UsageError
+from hhc_cp.intake import is_day
 from hhc_cp.orchestration import embedded
 from hhc_cp.publishing.files import locate
 from hhc_cp.settings import Settings, override
@@ -39,7 +40,7 @@ def run_once(
 
     `source` is a day's folder or workbook to plan in place of the inbox.
     """
-    if source and not source.exists():
+    if source and not is_day(source, settings):
         raise UsageError(f"{source} is not a folder or a file. Give a day's tables.")
     order = {
         "service_date": service_date.isoformat(),

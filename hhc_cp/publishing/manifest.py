@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import Any, Self, get_args
 
 from hhc_cp.domain import Run
+from hhc_cp.domain.input_tables import describes_input
 from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.publishing.files import redact
 from hhc_cp.publishing.layout import FORMAT_VERSION, new_edition
@@ -57,7 +58,7 @@ def public_settings(settings: Settings) -> dict[str, Any]:
 
 def summarise(run: Run, folder: str) -> dict[str, Any]:
     """A run in counts and figures, which are safe to log and to send."""
-    chosen = run.chosen
+    chosen, visits = run.chosen, len(run.day.visits) + len(run.day.set_aside)
     warned = [finding.table for finding in run.findings if finding.severity == "warning"]
     return {
         "service_date": run.day.service_date.isoformat(),
@@ -70,12 +71,12 @@ def summarise(run: Run, folder: str) -> dict[str, Any]:
         "cost": cost_minutes(chosen.score.cost),
         "downgrading": points(chosen.score.downgrading),
         "nurses": len(run.day.nurses),
-        "visits": len(run.day.visits) + len(run.day.set_aside),
+        "visits": visits,
         "unserved": len(chosen.unserved),
         "set_aside": len(run.day.set_aside),
         "failed_epsilons": sum(entry.status == "failed" for entry in run.front.grid),
-        "findings": len(run.findings),
-        "low_demand": DEMAND in warned,
+        "findings": sum(not describes_input(finding) for finding in run.findings),
+        "low_demand": DEMAND in warned or not visits,
         "engine_warnings": warned.count("front"),
     }
 

@@ -1,6 +1,6 @@
 """The whole settings file."""
 
-from typing import Any
+from typing import Any, dataclass_transform
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import ValidationError, field_validator
@@ -18,6 +18,7 @@ class WrongSettingError(UsageError, ValueError):
     """A ValueError too, as pydantic's own error is."""
 
 
+@dataclass_transform(kw_only_default=True)
 class _Explaining(ModelMetaclass):
     """Makes `Settings(...)` word a mistake as it is worded for a settings file."""
 

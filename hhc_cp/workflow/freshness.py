@@ -40,7 +40,8 @@ def present_input(settings: Settings, manifest: Manifest) -> DayFiles | None:
     if "visits" not in inbox.missing():
         return inbox
     if _is_from_inbox(settings, manifest):
-        return inbox if day >= today(settings.timezone) else None  # Past days may be archived.
+        # Once a day has begun, its files may be archived, or give way to the next export.
+        return inbox if day > today(settings.timezone) else None
     source = Origin.of(manifest).source
     return DayFiles.of(settings, day, source) if source and files.locate(source).exists() else None
 

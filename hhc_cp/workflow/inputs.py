@@ -51,6 +51,8 @@ class DayFiles:
             time.sleep(attempt * _PAUSE_SECONDS)
             files.write(target / "day" / ".keep", b"")  # A day without files is still a folder.
             try:
+                for file in intake.other_files(self.source, self.standing, self.settings):
+                    files.write(target / "day" / file.name, b"")  # Only its name is reported.
                 digests = {}
                 for name, data in self._contents():
                     files.write(target / name, data)
@@ -67,7 +69,7 @@ class DayFiles:
         )
 
     def _named(self) -> Iterator[tuple[str, Place]]:
-        for file in intake.input_files(self.source, self.standing):
+        for file in intake.input_files(self.source, self.standing, self.settings):
             yield f"{'standing' if file.parent == self.standing else 'day'}/{file.name}", file
 
     def _contents(self) -> Iterator[tuple[str, bytes]]:
@@ -89,5 +91,5 @@ class DayFiles:
 
     def _is_stray(self, file: Place) -> bool:
         """Whether a file would only be warned of, for which its name is enough."""
-        passed_over = sources.locate(self.source, self.standing).passed_over
+        passed_over = sources.locate(self.source, self.standing, self.settings).passed_over
         return any(file == path for _, path, _ in passed_over)

@@ -12,6 +12,7 @@ from typing import Any
 
 from hhc_cp import intake
 from hhc_cp.domain import Day, Finding
+from hhc_cp.domain.input_tables import describes_input
 from hhc_cp.errors import HhcError, InputRefusedError, UsageError
 from hhc_cp.publishing import files, stored
 from hhc_cp.publishing.files import Place
@@ -69,7 +70,7 @@ def snapshot(
     """
     given = DayFiles.of(settings, service_date, source)
     where = files.redact(str(given.source))
-    if source is not None and not given.source.exists():
+    if source is not None and not intake.is_day(given.source, settings):
         raise UsageError(f"There is no folder or file {where}.")
     ref, step, folder = _open(settings, service_date, run_id, work, force)
     with files.explained("copy the files of", given.source):
@@ -180,7 +181,8 @@ def _accept(
     """Set a day beside the published ones, and leave it for the steps that solve."""
     settings, as_read = state.settings, day_digest(day)
     doubts = doubt_demand(day, settings.paths.out, state.snapshot[1]["force"])
-    findings = (*doubts, *findings)
+    if day.visits or day.set_aside:  # Reading has warned of an empty day already.
+        findings = (*doubts, *findings)
     if settings.continuity.days:
         day, warnings = prefer_known_nurses(day, settings.paths.out, settings.continuity.days)
         findings += warnings
@@ -190,6 +192,6 @@ def _accept(
         "visits": len(day.visits) + len(day.set_aside),
         "nurses": len(day.nurses),
         "set_aside": len(day.set_aside),
-        "findings": len(findings),
+        "findings": sum(not describes_input(finding) for finding in findings),
         "doubts": [doubt.message for doubt in doubts],
     }

@@ -98,4 +98,4 @@ def test_an_export_cut_to_its_header_is_refused_until_forced_and_then_warns(hhc,
     status, printed = hhc("plan", folder, "--out", out, "--force")
 
     assert (status, read_run(out, DATE).day.visits) == (0, ())
-    assert "Check that the export is whole" in " ".join(printed.split())
+    assert "check that the export is whole" in " ".join(printed.split())

@@ -80,6 +80,23 @@ def test_an_edit_that_leaves_the_day_as_it_was_read_does_not(folder, status):
     assert status()[0] == 0
 
 
+def test_a_standing_plan_is_planned_with_no_folder_and_watched_by_weekday(
+    tmp_path, settings, status
+):
+    def keep(*rows):
+        (tmp_path / "inbox" / "visits.csv").write_text(f"days,{HEADER}" + "".join(rows))
+
+    shutil.rmtree(folder := write_inbox(tmp_path, service_date=DAY))
+    usual = f"{DAY:%a},V1,P1,A,08:00,12:00,10\n{DAY:%a},V2,P2,B,08:00,12:00,10\n"
+    keep(usual)
+    run_steps(folder, settings)
+
+    keep(f"{DAY + timedelta(1):%a},{INSULIN}", usual)
+    assert status()[0] == 0
+    keep(f"{DAY:%a},{INSULIN}", usual)
+    assert status()[0] == 4
+
+
 def test_a_plan_that_leaves_a_visit_out_is_incomplete(tmp_path, settings, status):
     run_steps(write_inbox(tmp_path, VISITS + "V4,P1,A,25:99,18:00,10\n", DAY), settings)
 
@@ -102,12 +119,12 @@ def test_damage_is_noticed_but_an_edited_workbook_is_none(folder, status, tmp_pa
     assert status()[0] == 5
 
 
-def test_input_may_leave_the_inbox_only_once_its_day_is_over(folder, status, monkeypatch):
+def test_input_may_leave_the_inbox_only_once_its_day_has_begun(folder, status, monkeypatch):
     shutil.rmtree(folder)
     code, printed = status()
     assert code == 4 and "Its input has gone: visits" in printed
 
-    monkeypatch.setattr(clock, "now", lambda now=clock.now(): now + timedelta(days=40))  # noqa: B008
+    monkeypatch.setattr(clock, "now", lambda now=clock.now(): now + timedelta(days=30))  # noqa: B008
     code, printed = status()
     assert code == 0 and "not at hand" in printed
 

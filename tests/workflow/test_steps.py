@@ -9,6 +9,7 @@ from hhc_cp import intake, solving
 from hhc_cp.errors import HhcError, InputRefusedError
 from hhc_cp.publishing import files, read_manifest, read_run
 from hhc_cp.workflow import inputs, steps
+from hhc_cp.workflow.state import RunState
 from hhc_cp.workflow.workspace import delete_old_work, open_workspace
 from tests.builders import DATE
 from tests.workflow.days import HEADER, VISITS, quick_settings, write_inbox
@@ -102,6 +103,15 @@ def test_a_misnamed_file_is_warned_of_and_an_oversized_table_refused(tmp_path, m
     (folder / "nurses new.csv").rename(folder / "nurses.csv")
     with pytest.raises(InputRefusedError, match="over the limit"):
         steps.snapshot(quick_settings(tmp_path), DATE, RUN_ID)
+
+
+def test_a_file_that_is_no_table_is_named_in_the_findings_and_not_copied(tmp_path):
+    (write_inbox(tmp_path) / "consent.pdf").write_text("private")
+    ref = steps.snapshot(quick_settings(tmp_path), DATE, RUN_ID)
+
+    assert steps.validate(ref)["findings"] == 0
+    assert any("consent.pdf" in finding.message for finding in RunState(ref).findings)
+    assert [file.read_text() for file in (tmp_path / "work").rglob("consent.pdf")] == [""]
 
 
 def test_an_empty_folder_is_refused_for_its_missing_tables(tmp_path):
