@@ -19,7 +19,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports --no-cache
 
 test-slow: .venv/installed-dev
-	$(PYTEST) -n 2 -m slow
+	$(PYTEST) -n 2 --dist loadgroup -m slow
 
 test-indexes: .venv/installed-dev  ## Numba checks no index unless it is told to
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c "from hhc_cp.solving.warmup import warm_up; warm_up()"

@@ -1,5 +1,6 @@
 """The true front of a tiny day, by trying every plan. It shares nothing with the engines."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, groupby, permutations, product
 
@@ -26,13 +27,52 @@ def true_front(day, rules):
                     verdict = check(day, rules, plan)
                     if not verdict.breaches:
                         scores.append(verdict.score)
-        front = []
-        for score in sorted(scores):
-            if not front or score.downgrading < front[-1].downgrading:
-                front.append(score)
-        if front:
-            return front
+        if scores:
+            return _front_of(scores)
     return []
+
+
+def timed_front(day, rules):
+    """As `true_front`, but trying every whole minute for each start and each break."""
+    slots = [(nurse, number) for nurse in day.nurses for number in range(len(nurse.shifts))]
+    alone = replace(rules, allow_unserved=True, calls_apart=False)
+
+    @cache
+    def routes(slot, stops):
+        nurse, number = slots[slot]
+        rest = nurse.shifts[number].rest
+        breaks = [None, *(range(rest.earliest, rest.latest + 1, 1000) if rest else ())]
+        each = (Route(nurse.id, stops, number, start) for start in breaks)
+        whole_plans = {"nurses_needed", "link"}
+        return [
+            r
+            for r in each
+            if {b.rule for b in check(day, alone, Plan((r,))).breaches} <= whole_plans
+        ]
+
+    def options(visit):
+        starts = range(visit.earliest, visit.latest + rules.max_late + 1, 1000)
+        teams = combinations(range(len(slots)), visit.nurses_needed)
+        return [((), None), *product(teams, (Stop(visit.id, start) for start in starts))]
+
+    scores = []
+    for choice in product(*map(options, day.visits)):
+        timed = sorted((pair for pair in choice if pair[0]), key=lambda pair: pair[1].start)
+        work = [tuple(stop for team, stop in timed if k in team) for k in range(len(slots))]
+        for plan in product(*(routes(k, stops) for k, stops in enumerate(work) if stops)):
+            if not (verdict := check(day, rules, Plan(plan))).breaches:
+                scores.append(verdict.score)
+    return _front_of(scores)
+
+
+def _front_of(scores):
+    front = []
+    for score in sorted(scores):
+        if not front or (
+            score.missed == front[0].missed and score.downgrading < front[-1].downgrading
+        ):
+            front.append(score)
+    return front
 
 
 def earliest_like(day, rules, plan):

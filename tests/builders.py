@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from datetime import date
+from itertools import permutations
 
 import numpy as np
 
@@ -75,6 +76,64 @@ def route(nurse_id, *stops, shift=0, break_start=None):
 
 def plan(*routes):
     return Plan(routes)
+
+
+def lived_day(seed):
+    """A day under every rule together, on so short a clock that each start can be tried."""
+    rng = random.Random(seed)
+    lunches = rng.random() < 0.25
+
+    def sometimes(chance, *values):
+        return rng.choice(values or [True]) if rng.random() < chance else 0
+
+    def random_shift(start, end):
+        rest, opens = None, start + rng.randint(4, 14)
+        if sometimes(0.8 if lunches else 0.3):
+            price = ticks(rng.choice([1, 9])) if lunches else None
+            rest = Break(ticks(3), ticks(opens), ticks(opens + rng.randint(0, 2)), price)
+        return replace(shift(start, end), rest=rest, overtime=ticks(sometimes(0.5, 2, 5)))
+
+    nurses = []
+    for number in range(2):
+        shifts = [random_shift(rng.choice([0, 3]), rng.choice([None, 20, 28, 40]))]
+        if sometimes(0.15):
+            shifts = [random_shift(0, 14), random_shift(20, 40)]
+        nurses.append(nurse(f"N{number}", rng.choice(["AB", "AB", "A"]), *shifts))
+    calls = []
+    for number in range(3):
+        opens = rng.randint(2, 22)
+        window, fields = (opens, opens + rng.randint(0, 5)), {"priority": sometimes(0.3, 1, 2)}
+        if sometimes(0.3):
+            first, second = (opens, opens + 1), (opens + 6, opens + 8)
+            window = first[0], second[1]
+            fields["windows"] = tuple((ticks(a), ticks(b)) for a, b in (first, second))
+        if sometimes(0.25):
+            fields["skip_price"] = ticks(rng.choice([0, 4, 12]))
+        if sometimes(0.25):
+            fields["nurses_needed"] = 2
+        if calls and sometimes(0.2):
+            fields |= {"follows": calls[-1].id, "min_gap": rng.choice([0, 4])}
+            fields["inseparable"] = rng.random() < 0.5
+        duration, patient = rng.randint(1, 6), f"P{rng.randint(0, 2)}"
+        calls.append(visit(f"V{number}", rng.choice("AAB"), window, duration, patient, **fields))
+    places = ["depot", "P0", "P1", "P2"]
+    today = day(
+        nurses, calls, {(a, b): rng.choice([1, 2, 2.5, 4]) for a, b in permutations(places, 2)}
+    )
+    services = tuple(replace(service, spread=rng.choice([None, 60])) for service in today.services)
+    rules = Rules(
+        allow_unserved=rng.random() < 0.85,
+        max_late=ticks(sometimes(0.3, 2)),
+        worst_late_price=sometimes(0.3, 50),
+        travel_price=rng.choice([100, 100, 300]),
+        calls_apart=rng.random() < 0.6,
+        risk_price=sometimes(0.6, 20, 150),
+        wait_price=sometimes(0.7, 30, 200),
+        fair_price=sometimes(0.5, 10, 80),
+        overtime_price=sometimes(0.7, 50, 200),
+        idle_price=sometimes(0.7 * lunches, 40),
+    )
+    return replace(today, services=services), rules
 
 
 def untimed(rounds=500_000):

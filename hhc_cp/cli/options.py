@@ -19,7 +19,8 @@ Date = Annotated[
     typer.Option("--date", formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The service date."),
 ]
 RuleSet = Annotated[
-    str | None, typer.Option("--rules", help="agency, paper, paper-tables or hhcrsp.")
+    str | None,
+    typer.Option("--rules", help="agency, recommended, paper, paper-tables, hhcrsp or uhhc."),
 ]
 Epsilons = Annotated[
     list[float] | None,

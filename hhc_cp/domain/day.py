@@ -1,7 +1,7 @@
 """One day's demand, staff and roads, in the units of `units`."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from hhc_cp.domain.findings import Unserved
 from hhc_cp.domain.plan import Route
+from hhc_cp.domain.rules import Rules
 from hhc_cp.domain.units import to_moment
 
 NO_ROAD = -1
@@ -20,6 +21,8 @@ class Service:
     id: str
     weight: int
     name: str = ""
+    spread: int | None = None
+    """How much the length of its visits varies, in place of `Rules.spread`."""
 
 
 @dataclass(frozen=True)
@@ -32,17 +35,22 @@ class Break:
     duration: int
     earliest: int
     latest: int
+    lunch_price: int | None = None
+    """With this it is a lunch, as in the UHHC benchmark: always owed, taken only at a patient's
+    door, before or after the visit, and missed at so many ticks of cost."""
 
 
 @dataclass(frozen=True)
 class Shift:
-    """One trip out and back. The way home counts towards `end`."""
+    """Once out and back. The way home counts towards `end`."""
 
     start: int = 0
     end: int | None = None
     start_location: str = "depot"
     end_location: str = "depot"
     rest: Break | None = None
+    overtime: int = 0
+    """How long after `end` she may come back, at a price."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,8 @@ class Nurse:
     """Over all shifts together."""
     name: str = field(default="", repr=False)
     """For people to read. It plays no part in planning."""
+    fair_share: int | None = None
+    """Set in a part of a day, to keep that of the whole. See `Day.fair_shares`."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +95,27 @@ class Visit:
     patient_name: str = field(default="", repr=False)
     address: str = field(default="", repr=False)
     notes: str = field(default="", repr=False)
+    windows: tuple[tuple[int, int], ...] = ()
+    """If there are several: in order of opening, and together from `earliest` to `latest`."""
+    skip_price: int | None = None
+    """With this, leaving it out is no shortfall but costs so many ticks."""
+    inseparable: bool = False
+    """Whether the visit that it follows, in turn, is served only if this one is."""
+    middle: int | None = None
+    """Set where a window was narrowed, to keep the visit's place among its patient's calls."""
+
+    def due(self, start: int) -> int:
+        """The end of the last window that has opened by `start`. A later start is late."""
+        return next((last for first, last in self.windows[::-1] if first <= start), self.latest)
+
+    @property
+    def usual_start(self) -> int:
+        return (self.earliest + self.latest) // 2 if self.middle is None else self.middle
+
+    @property
+    def urgency(self) -> int:
+        """What a minute of its risk of starting late counts for."""
+        return 1 + 2 * min(max(self.priority, 0), 4)
 
     @property
     def rank(self) -> tuple[int, bool]:
@@ -140,6 +171,8 @@ class Day:
     travel: Travel
     set_aside: tuple[Unserved, ...] = ()
     """Visits whose rows were invalid. They are not among `visits`."""
+    own_rules: Rules | None = None
+    """Those that a UHHC instance comes with."""
 
     @cached_property
     def service(self) -> dict[str, Service]:
@@ -162,6 +195,32 @@ class Day:
     def total_weight(self) -> int:
         """The downgrading of a day on which nobody works (the paper's equation 14)."""
         return sum(self.weight_of(nurse.skills) for nurse in self.nurses)
+
+    @cached_property
+    def fair_shares(self) -> dict[str, int]:
+        """The day's care, shared by hours. A shift with no end lasts while there are visits."""
+        first = min((visit.earliest for visit in self.visits), default=0)
+        last = max((visit.latest + visit.duration for visit in self.visits), default=0)
+        hours = {
+            nurse.id: sum(
+                max(0, last - max(first, s.start)) if s.end is None else s.end - s.start
+                for s in nurse.shifts
+            )
+            for nurse in self.nurses
+        }
+        care = sum(visit.duration * visit.nurses_needed for visit in self.visits)
+        all_hours = max(1, sum(hours.values()))
+        return {
+            nurse.id: care * hours[nurse.id] // all_hours
+            if nurse.fair_share is None
+            else nurse.fair_share
+            for nurse in self.nurses
+        }
+
+    def with_fixed_shares(self) -> "Day":
+        """The same day, whose nurses keep their fair shares in any part of it."""
+        nurses = (replace(nurse, fair_share=self.fair_shares[nurse.id]) for nurse in self.nurses)
+        return replace(self, nurses=tuple(nurses))
 
     def shift_of(self, route: Route) -> Shift:
         return self.nurse[route.nurse_id].shifts[route.shift]

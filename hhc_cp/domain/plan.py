@@ -35,7 +35,7 @@ class Score:
     """Smaller is better, field by field: serving visits comes first, and cost ties break next."""
 
     missed: tuple[int, ...]
-    """The visits left out at each of `Day.ranks`."""
+    """The visits left out at each of `Day.ranks`, but for those with a price on skipping."""
     cost: int
     downgrading: int
     travel: int

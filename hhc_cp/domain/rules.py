@@ -4,6 +4,12 @@ from dataclasses import dataclass
 
 from hhc_cp.domain.units import HUNDRED, MINUTE
 
+CALL_GAP = 60 * MINUTE
+CARRIED, FEARED = 50, 225
+"""On a *slow day*, each visit and the journey after it overrun by CARRIED hundredths of their
+standard deviation, and the last before any start by FEARED. Summed over n visits without a wait,
+that is close to twice the deviation of their sum, which grows as the root of n."""
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -23,10 +29,27 @@ class Rules:
     """The same, for the latest visit of the day."""
     preference_price: int = 10 * MINUTE
     """Ticks of cost for each nurse at a visit that prefers others."""
+    travel_price: int = HUNDRED
+    """This and the prices below are in hundredths of a minute of cost for each minute."""
+    calls_apart: bool = False
+    """Whether a patient's calls keep their order, and up to `CALL_GAP` between them."""
+    spread: int = 25
+    """The standard deviation of a visit's or a journey's length, in hundredths of that length."""
+    risk_price: int = 0
+    """For each minute by which a slow day would make a visit late, times its urgency."""
+    wait_price: int = 0
+    fair_price: int = 0
+    """For each minute of care above or below a nurse's fair share; twice, past a quarter of it."""
+    overtime_price: int = 0
+    idle_price: int = 0
+    """For the time without work in the idlest shift."""
 
 
 RULE_SETS: dict[str, Rules] = {
     "agency": Rules(),
+    "recommended": Rules(
+        calls_apart=True, risk_price=50, wait_price=25, fair_price=5, overtime_price=200
+    ),
     "paper": Rules(every_nurse_works=True, repeat_visits=False, allow_unserved=False),
     "paper-tables": Rules(
         every_nurse_works=True, repeat_visits=False, allow_unserved=False, leave_skill_unused=True
@@ -38,4 +61,6 @@ RULE_SETS: dict[str, Rules] = {
         max_late=None,
         worst_late_price=HUNDRED,
     ),
+    "uhhc": Rules(repeat_visits=False, allow_unserved=False, max_late=None),
 }
+"""The prices of `uhhc` come with each instance."""

@@ -1,5 +1,6 @@
 """The JSON format of the University of Udine's home care benchmark: instances in, solutions out."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
@@ -12,6 +13,7 @@ from pydantic_core import ErrorDetails
 from hhc_cp.domain import Day, Finding, Location, Nurse, Plan, Service, Shift, Travel, Visit
 from hhc_cp.domain.units import HORIZON, MINUTE, minutes, ticks
 from hhc_cp.errors import InputRefusedError
+from hhc_cp.intake import uhhc
 
 _Id = Annotated[str, Field(min_length=1)]
 _Minutes = Annotated[float, Field(ge=0, le=HORIZON // MINUTE - 1)]
@@ -68,13 +70,21 @@ class _Instance(_Part):
 
 def read_instance(data: bytes, service_date: date, timezone: str) -> Day:
     """Minute 0 is the day's first tick. The format has no weights, so every skill weighs 0."""
+    text = _as_utf8(data)
+    unified = _is_unified(text)
     try:
-        instance = _Instance.model_validate_json(_as_utf8(data))
-        findings = list(_inconsistencies(instance))
+        if unified:
+            new = uhhc.Instance.model_validate_json(text)
+            if not (findings := list(uhhc.inconsistencies(new))):
+                return uhhc.as_day(new, service_date, timezone)
+        else:
+            instance = _Instance.model_validate_json(text)
+            findings = list(_inconsistencies(instance))
     except ValidationError as error:
         findings = [_finding(problem) for problem in error.errors()[:_LISTED]]
     if findings:
-        message = "The input was refused: it is not a valid instance in the Udine format."
+        form = "UHHC" if unified else "Udine"
+        message = f"The input was refused: it is not a valid instance in the {form} format."
         raise InputRefusedError(message, tuple(findings))
 
     office = instance.central_offices[0]
@@ -96,6 +106,8 @@ def read_instance(data: bytes, service_date: date, timezone: str) -> Day:
 
 def solution_json(day: Day, plan: Plan) -> dict[str, Any]:
     """A route for every caregiver, even an idle one. `arrival_time` is the start of service."""
+    if day.own_rules:
+        return uhhc.solution_json(day, day.own_rules, plan)
     calls = sorted(
         (stop.start, position, route.nurse_id, stop.visit_id)
         for route in plan.routes
@@ -116,6 +128,29 @@ def solution_json(day: Day, plan: Plan) -> dict[str, Any]:
         "global_ordering": list(dict.fromkeys(day.visit[call[-1]].patient_id for call in calls)),
         "routes": [{"caregiver_id": id, "locations": stops} for id, stops in routes.items()],
     }
+
+
+def _is_unified(text: str) -> bool:
+    """Which of the two formats it is in. What would go unheeded in it is refused in one line."""
+    try:
+        raw = json.loads(text)
+    except (ValueError, RecursionError):
+        return False  # Validating it says where it is broken.
+    if not isinstance(raw, dict):
+        return False
+    unified = "central_offices" not in raw and bool(raw.keys() & {"terminal_points", "metadata"})
+    # In the classic format, a name or a remark is harmless.
+    unread = raw.keys() - _Instance.model_fields.keys()
+    parts = (
+        uhhc.unmodelled(raw) if unified else [k for k in unread if isinstance(raw[k], dict | list)]
+    )
+    if parts:
+        what = f"{', '.join(sorted(parts))}, which hhc-cp does not model in this format"
+        finding = Finding(
+            "instance", None, None, "fatal", f"It uses {what}. Remove that to plan without it."
+        )
+        raise InputRefusedError(f"The input was refused: it uses {what}.", (finding,))
+    return unified
 
 
 def _as_utf8(data: bytes) -> str:

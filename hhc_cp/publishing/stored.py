@@ -19,14 +19,23 @@ from hhc_cp.publishing.layout import FORMAT_VERSION
 # For each type, its stored keys. A key holds a plain value, unless it says how to build another:
 # a type, `[type]` for a tuple of them, or a function. A key added later needs a default.
 _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
-    domain.Service: ("id weight name", {}),
-    domain.Break: ("duration earliest latest", {}),
-    domain.Shift: ("start end start_location end_location", {"rest": domain.Break}),
-    domain.Nurse: ("id max_visits name", {"skills": frozenset, "shifts": [domain.Shift]}),
+    domain.Service: ("id weight name spread", {}),
+    domain.Break: ("duration earliest latest lunch_price", {}),
+    domain.Shift: ("start end start_location end_location overtime", {"rest": domain.Break}),
+    domain.Nurse: (
+        "id max_visits name fair_share",
+        {"skills": frozenset, "shifts": [domain.Shift]},
+    ),
     domain.Visit: (
         "id patient_id service_id location_id earliest latest duration priority nurses_needed "
-        "follows min_gap max_gap pinned_start row patient_name address notes",
-        {"pinned_nurses": tuple, "preferred_nurses": frozenset, "excluded_nurses": frozenset},
+        "follows min_gap max_gap pinned_start row patient_name address notes skip_price "
+        "inseparable middle",
+        {
+            "pinned_nurses": tuple,
+            "preferred_nurses": frozenset,
+            "excluded_nurses": frozenset,
+            "windows": [tuple],
+        },
     ),
     domain.Location: ("id lat lon", {}),
     domain.Travel: ("source", {"locations": [domain.Location]}),
@@ -41,11 +50,13 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
             "visits": [domain.Visit],
             "travel": domain.Travel,
             "set_aside": [domain.Unserved],
+            "own_rules": domain.Rules,
         },
     ),
     domain.Rules: (
         "every_nurse_works repeat_visits leave_skill_unused whole_minutes allow_unserved max_late "
-        "late_price worst_late_price preference_price",
+        "late_price worst_late_price preference_price travel_price calls_apart spread risk_price "
+        "wait_price fair_price overtime_price idle_price",
         {},
     ),
     domain.Stop: ("visit_id start", {}),
@@ -57,7 +68,10 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
         {"plan": domain.Plan, "score": domain.Score, "unserved": [domain.Unserved]},
     ),
     domain.GridEntry: ("epsilon status point seconds", {}),
-    domain.Front: ("downgrading_bound", {"points": [domain.Point], "grid": [domain.GridEntry]}),
+    domain.Front: (
+        "downgrading_bound",
+        {"points": [domain.Point], "grid": [domain.GridEntry], "findings": [Finding]},
+    ),
     domain.Choice: ("point policy reason chosen_by", {}),
     domain.Run: (
         "run_id",

@@ -1,7 +1,9 @@
 """Who may make a visit, and when."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations, pairwise
 from math import gcd
 from typing import NamedTuple
 
@@ -9,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hhc_cp.domain import Day, Nurse, Rules, Shift, Visit
+from hhc_cp.domain.rules import CALL_GAP
 from hhc_cp.domain.units import HORIZON, MINUTE
 
 NEVER = 8 * HORIZON
@@ -42,14 +45,23 @@ def weight_unit(day: Day) -> int:
     return gcd(*(service.weight for service in day.services)) or 1
 
 
+def windows(visit: Visit, rules: Rules) -> list[tuple[Span, int]]:
+    """For each window, the starts that it, the pin and the rules allow, and when it is due."""
+    own = visit.windows or ((visit.earliest, visit.latest),)
+    found = []
+    for (opens, due), (next_opens, _) in pairwise([*own, (NEVER, NEVER)]):
+        last = HORIZON if rules.max_late is None else due + rules.max_late
+        span = Span(opens, min(last, next_opens - 1))
+        if visit.pinned_start is not None:
+            span &= Span(visit.pinned_start, visit.pinned_start)
+        found.append((span.inwards(start_unit(rules)), due))
+    return [window for window in found if window[0]] or found[:1]
+
+
 def start_range(visit: Visit, rules: Rules) -> Span:
-    """The starts that a visit's window, its pin and the rules allow."""
-    span = Span(
-        visit.earliest, HORIZON if rules.max_late is None else visit.latest + rules.max_late
-    )
-    if visit.pinned_start is not None:
-        span &= Span(visit.pinned_start, visit.pinned_start)
-    return span.inwards(start_unit(rules))
+    """From the first allowed start to the last."""
+    own = windows(visit, rules)
+    return Span(own[0][0].first, own[-1][0].last)
 
 
 def gap_range(visit: Visit, rules: Rules) -> Span:
@@ -58,8 +70,46 @@ def gap_range(visit: Visit, rules: Rules) -> Span:
     return Span(visit.min_gap, most).inwards(start_unit(rules))
 
 
+class Link(NamedTuple):
+    """If both are served, the time from the first's start to the second's is within `gap`."""
+
+    first: Visit
+    second: Visit
+    gap: Span
+
+
+def links(day: Day, rules: Rules) -> list[Link]:
+    """Each follower with its leader, and the calls of each patient that could come too close."""
+    found = [Link(day.visit[v.follows], v, gap_range(v, rules)) for v in day.visits if v.follows]
+    for first, second, least in call_gaps(day) if rules.calls_apart else ():
+        gap = Span(first.duration + least, 2 * HORIZON).inwards(start_unit(rules))
+        if start_range(first, rules).last + gap.first > second.earliest:
+            found.append(Link(first, second, gap))
+    return found
+
+
+def call_gaps(day: Day) -> Iterator[tuple[Visit, Visit, int]]:
+    """Each pair of a patient's calls in their order, and the least time from one's end to the next.
+
+    All pairs count, since a call between them may be left out. Those joined by `follows` do not.
+    """
+    calls = defaultdict(list)
+    for visit in sorted(day.visits, key=lambda visit: visit.usual_start):
+        calls[visit.patient_id].append(visit)
+    for first, second in (pair for own in calls.values() for pair in combinations(own, 2)):
+        if chain_head(day, first) != chain_head(day, second):
+            usual = second.usual_start - first.usual_start - first.duration
+            yield first, second, min(CALL_GAP, max(0, usual))
+
+
+def chain_head(day: Day, visit: Visit) -> str:
+    while visit.follows is not None:
+        visit = day.visit[visit.follows]
+    return visit.id
+
+
 def back_by(shift: Shift) -> int:
-    return 4 * HORIZON if shift.end is None else shift.end
+    return 4 * HORIZON if shift.end is None else shift.end + shift.overtime
 
 
 def may_serve(nurse: Nurse, visit: Visit) -> bool:
@@ -107,3 +157,20 @@ def nurse_kinds(day: Day, *, breaks: bool = True) -> list[list[Nurse]]:
         own = nurse.id if nurse.id in pinned else None
         kinds[own, nurse.skills, shifts, nurse.max_visits, standing.tobytes()].append(nurse)
     return list(kinds.values())
+
+
+def allow_overtime(day: Day, most: int) -> Day:
+    """Each shift may run over by so much, but not into the nurse's next."""
+
+    def extended(shift: Shift, following: int) -> Shift:
+        return (
+            shift
+            if shift.end is None
+            else replace(shift, overtime=min(most, following - shift.end))
+        )
+
+    nurses = (
+        replace(n, shifts=tuple(map(extended, n.shifts, [*(s.start for s in n.shifts[1:]), NEVER])))
+        for n in day.nurses
+    )
+    return replace(day, nurses=tuple(nurses))

@@ -1,21 +1,37 @@
 """What timed routes cost. The prices of single things work on arrays too, for the bounds."""
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import TypeVar
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from hhc_cp.domain import Day, Plan, Route, Rules, Score, Stop
+from hhc_cp.domain import Day, Nurse, Plan, Route, Rules, Score, Stop, Visit
 from hhc_cp.domain.units import HUNDRED
 from hhc_cp.schedule.limits import is_stranger
-from hhc_cp.schedule.timeline import legs
+from hhc_cp.schedule.punctuality import risks
+from hhc_cp.schedule.timeline import Trip, is_lunch, itineraries, legs, trip_of
 
 Amount = TypeVar("Amount", int, np.ndarray)
 
 
-def travel_cost(journey: Amount) -> Amount:
-    return HUNDRED * journey
+class Costs(NamedTuple):
+    """The parts of a plan's cost."""
+
+    travel: int
+    strangers: int
+    lateness: int
+    risk: int
+    waiting: int
+    unfairness: int
+    overtime: int
+    skipped: int
+    lunches: int
+    idleness: int
+
+
+def travel_cost(rules: Rules, journey: Amount) -> Amount:
+    return rules.travel_price * journey
 
 
 def stranger_cost(rules: Rules, strangers: Amount) -> Amount:
@@ -27,34 +43,92 @@ def late_cost(rules: Rules, late: Amount, team: Amount) -> Amount:
     return rules.late_price * late // team
 
 
+def skip_cost(visit: Visit) -> int:
+    return HUNDRED * (visit.skip_price or 0)
+
+
+def unfair_cost(day: Day, rules: Rules, nurse: Nurse, care: int) -> int:
+    share = day.fair_shares[nurse.id]
+    off = abs(care - share)
+    return rules.fair_price * (off + max(0, off - share // 4))
+
+
+def lunch_cost(nurse: Nurse, trips: Iterable[Trip]) -> int:
+    owed = sum(shift.rest.lunch_price or 0 for shift in nurse.shifts if shift.rest)
+    taken = sum(trip.shift.rest.lunch_price or 0 for trip in trips if trip.rest and trip.shift.rest)
+    return HUNDRED * (owed - taken)
+
+
 def lateness(day: Day, stop: Stop) -> int:
-    return max(0, stop.start - day.visit[stop.visit_id].latest)
+    return max(0, stop.start - day.visit[stop.visit_id].due(stop.start))
 
 
-def travel(day: Day, routes: Iterable[Route]) -> int:
-    return sum(leg.journey for route in routes for leg in legs(day, route))
+def idleness(nurse: Nurse, trips: Sequence[Trip]) -> int:
+    """The most time without work in one of a nurse's shifts."""
+    worked = {trip.shift.start: trip.overtime - trip.busy for trip in trips}
+    ended = (s.end - s.start + worked.get(s.start, 0) for s in nurse.shifts if s.end is not None)
+    return max(ended, default=0)
 
 
-def route_cost(day: Day, rules: Rules, route: Route) -> int:
-    """A route's share of its plan's cost, but for strangers and the day's worst lateness."""
-    return travel_cost(travel(day, [route])) + sum(
-        late_cost(rules, lateness(day, stop), day.visit[stop.visit_id].nurses_needed)
-        for stop in route.stops
+def workday_cost(day: Day, rules: Rules, routes: Sequence[Route], comfort: bool) -> int:
+    """What one nurse's routes add to a plan's cost, at least. Strangers depend on who she is, and
+    the worst lateness and idleness are no sums, and are left out.
+
+    `comfort` is `prices_comfort`."""
+    nurse, stops = day.nurse[routes[0].nurse_id], [s for route in routes for s in route.stops]
+    cost = travel_cost(rules, sum(leg.journey for route in routes for leg in legs(day, route)))
+    cost += sum(
+        late_cost(rules, lateness(day, s), day.visit[s.visit_id].nurses_needed) for s in stops
+    )
+    if not comfort:
+        return cost
+    trips = [trip_of(day, route) for route in routes]
+    care = sum(day.visit[stop.visit_id].duration for stop in stops)
+    for key, risk in risks(day, rules, trips).items() if rules.risk_price else ():
+        cost += rules.risk_price * day.visit[key].urgency * risk // day.visit[key].nurses_needed
+    return (
+        cost
+        + sum(rules.wait_price * trip.wait + rules.overtime_price * trip.overtime for trip in trips)
+        + (unfair_cost(day, rules, nurse, care) - unfair_cost(day, rules, nurse, 0))
+        + (lunch_cost(nurse, trips) - lunch_cost(nurse, ()))
+    )
+
+
+def prices_comfort(day: Day, rules: Rules) -> bool:
+    """Whether cost is more than travel, strangers, lateness and skipped visits."""
+    prices = rules.risk_price, rules.wait_price, rules.fair_price, rules.idle_price
+    lunches = (is_lunch(shift.rest) for nurse in day.nurses for shift in nurse.shifts)
+    return any(prices) or rules.overtime_price > 0 or any(lunches)
+
+
+def costs(day: Day, rules: Rules, plan: Plan) -> Costs:
+    """Of a valid plan."""
+    days = itineraries(day, plan)
+    trips = [trip for each in days for trip in each.trips]
+    late = {call.visit.id: call.late for trip in trips for call in trip.calls}
+    feared = risks(day, rules, trips) if rules.risk_price else {}
+    strangers = sum(is_stranger(each.nurse, call.visit) for each in days for call in each.calls)
+    worst_late = rules.worst_late_price * max(late.values(), default=0)
+    return Costs(
+        travel=travel_cost(rules, sum(each.travel for each in days)),
+        strangers=stranger_cost(rules, strangers),
+        lateness=late_cost(rules, sum(late.values()), 1) + worst_late,
+        risk=rules.risk_price * sum(day.visit[key].urgency * risk for key, risk in feared.items()),
+        waiting=rules.wait_price * sum(trip.wait for trip in trips),
+        unfairness=sum(unfair_cost(day, rules, each.nurse, each.care) for each in days),
+        overtime=rules.overtime_price * sum(trip.overtime for trip in trips),
+        skipped=sum(skip_cost(visit) for visit in day.visits if visit.id not in late),
+        lunches=sum(lunch_cost(each.nurse, each.trips) for each in days),
+        idleness=rules.idle_price * max((idleness(e.nurse, e.trips) for e in days), default=0),
     )
 
 
 def score(day: Day, rules: Rules, plan: Plan) -> Score:
     """What a valid plan is worth."""
-    calls = [(day.nurse[r.nurse_id], day.visit[s.visit_id]) for r in plan.routes for s in r.stops]
-    late = {stop.visit_id: lateness(day, stop) for route in plan.routes for stop in route.stops}
-    driven = travel(day, plan.routes)
-    cost = (
-        travel_cost(driven)
-        + stranger_cost(rules, sum(is_stranger(nurse, visit) for nurse, visit in calls))
-        + late_cost(rules, sum(late.values()), 1)
-        + rules.worst_late_price * max(late.values(), default=0)
-    )
-    used = {(nurse.id, visit.service_id) for nurse, visit in calls}
+    used = {(r.nurse_id, day.visit[s.visit_id].service_id) for r in plan.routes for s in r.stops}
     downgrading = day.total_weight - day.weight_of(skill for _, skill in used)
-    missed = Counter(visit.rank for visit in day.visits if visit.id not in late)
-    return Score(tuple(missed[rank] for rank in day.ranks), cost, downgrading, driven)
+    served = plan.served()
+    missed = Counter(v.rank for v in day.visits if v.id not in served and v.skip_price is None)
+    parts = costs(day, rules, plan)
+    driven = parts.travel // rules.travel_price
+    return Score(tuple(missed[rank] for rank in day.ranks), sum(parts), downgrading, driven)

@@ -37,9 +37,13 @@ def away(walk: list[Leg]) -> tuple[int, int]:
     return walk[0].closes - walk[0].journey, walk[-1].opens + walk[-1].journey
 
 
+def is_lunch(rest: Break | None) -> bool:
+    return rest is not None and rest.lunch_price is not None
+
+
 def owes_break(rest: Break, walk: list[Leg]) -> bool:
     sets_out, back = away(walk)
-    return sets_out < rest.latest and back > rest.earliest
+    return is_lunch(rest) or (sets_out < rest.latest and back > rest.earliest)
 
 
 def break_position(day: Day, route: Route) -> int:
@@ -62,6 +66,8 @@ class Call:
     start: int
     travel: int
     wait: int
+    rest: int = 0
+    """The length of the break, if it is taken between the last stop and this."""
 
     @property
     def end(self) -> int:
@@ -69,7 +75,7 @@ class Call:
 
     @property
     def late(self) -> int:
-        return max(0, self.start - self.visit.latest)
+        return max(0, self.start - self.visit.due(self.start))
 
 
 @dataclass(frozen=True)
@@ -83,6 +89,24 @@ class Trip:
     travel_home: int
     rest: tuple[int, int] | None
     """The start and end of the break."""
+
+    @property
+    def wait(self) -> int:
+        """A lunch is a stop, so a nurse who has it last waits for it as well."""
+        last = self.calls[-1].end
+        for_lunch = self.rest[0] - last if self.rest and is_lunch(self.shift.rest) else 0
+        return sum(call.wait for call in self.calls) + max(0, for_lunch)
+
+    @property
+    def busy(self) -> int:
+        resting = self.rest[1] - self.rest[0] if self.rest else 0
+        return sum(c.travel + c.visit.duration for c in self.calls) + self.travel_home + resting
+
+    @property
+    def overtime(self) -> int:
+        """A break that falls after the last visit must be over within the shift too."""
+        done = max(self.back, self.rest[1]) if self.rest else self.back
+        return 0 if self.shift.end is None else max(0, done - self.shift.end)
 
 
 @dataclass(frozen=True)
@@ -117,7 +141,7 @@ def itineraries(day: Day, plan: Plan) -> list[Itinerary]:
     """One for every rostered nurse, in the roster's order."""
     trips: dict[str, list[Trip]] = {nurse.id: [] for nurse in day.nurses}
     for route in sorted(plan.routes, key=lambda route: route.shift):
-        trips[route.nurse_id].append(_trip(day, route))
+        trips[route.nurse_id].append(trip_of(day, route))
     return [Itinerary(nurse, tuple(trips[nurse.id])) for nurse in day.nurses]
 
 
@@ -136,25 +160,20 @@ def workload_spread(days: list[Itinerary]) -> tuple[int, int, int]:
     return min(loads), max(loads), round(pstdev(loads))
 
 
-def _trip(day: Day, route: Route) -> Trip:
+def trip_of(day: Day, route: Route) -> Trip:
     shift, walk = day.shift_of(route), legs(day, route)
     rest, resting = None, [0] * len(walk)
+    leave, back = away(walk)
     if shift.rest and route.break_start is not None:
         rest = (route.break_start, route.break_start + shift.rest.duration)
-        resting[break_position(day, route)] = shift.rest.duration
-    waits = [
-        0,
-        *(
-            leg.closes - leg.opens - leg.journey - r
-            for leg, r in zip(walk[1:], resting[1:], strict=True)
-        ),
-    ]
-    calls = tuple(
-        Call(day.visit[stop.visit_id], stop.start, leg.journey, wait)
-        for stop, leg, wait in zip(route.stops, walk, waits, strict=False)
-    )
-    leave, back = away(walk)
-    if rest:
-        leave -= resting[0] * (leave < rest[1])
-        back += resting[-1] * (rest[0] < back)
-    return Trip(shift, calls, leave, back, walk[-1].journey, rest)
+        resting[position := break_position(day, route)] = shift.rest.duration
+        lunch = is_lunch(shift.rest)
+        if position == 0:
+            leave = rest[0] - walk[0].journey if lunch else leave - resting[0] * (leave < rest[1])
+        if position == len(route.stops):
+            back = rest[1] + walk[-1].journey if lunch else back + resting[-1] * (rest[0] < back)
+    calls: list[Call] = []
+    for stop, leg, pause in zip(route.stops, walk, resting, strict=False):
+        wait = leg.closes - leg.opens - leg.journey - pause if calls else 0
+        calls.append(Call(day.visit[stop.visit_id], stop.start, leg.journey, wait, pause))
+    return Trip(shift, tuple(calls), leave, back, walk[-1].journey, rest)

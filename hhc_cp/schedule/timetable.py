@@ -1,15 +1,16 @@
 """From orders to timed routes: each start the earliest that its order allows, and the break."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from itertools import chain
 from typing import NamedTuple
 
-from hhc_cp.domain import Break, Day, Route, Rules, Stop, Visit
+from hhc_cp.domain import Break, Day, Route, Rules, Stop
 from hhc_cp.domain.units import MINUTE
-from hhc_cp.schedule.limits import Span, back_by, gap_range, start_range, start_unit
-from hhc_cp.schedule.timeline import Leg, journey, legs, owes_break
+from hhc_cp.schedule.limits import Link, Span, back_by, links, start_range, start_unit, windows
+from hhc_cp.schedule.timeline import Leg, is_lunch, journey, legs, owes_break
 
 LONGEST_WAIT = 24 * 60 * MINUTE
 """Past its window, for a partner who may be waiting in turn."""
@@ -48,7 +49,7 @@ class _Walk(NamedTuple):
 
 def timed(day: Day, rules: Rules, orders: Sequence[Order]) -> list[Route]:
     """Time orders together, well or not. Each break goes where it strains the whole plan least."""
-    clock = _Clock(day, rules, orders)
+    clock = _Clock(day, rules, orders, links(day, rules))
     pauses: list[_Pause] = [None] * len(orders)
     floors = {key: span.first for key, span in clock.spans.items()}
     walks = clock.settle(floors, pauses, range(len(orders)))
@@ -67,7 +68,7 @@ def timed(day: Day, rules: Rules, orders: Sequence[Order]) -> list[Route]:
 
 def timed_alone(day: Day, rules: Rules, order: Order) -> Route | None:
     """One order with no regard to links or partners; None if it cannot be done in time."""
-    clock = _Clock(day, rules, [order])
+    clock = _Clock(day, rules, [order], [])
     pauses = _pauses(order) if clock.rest(order) else [None]
     walks = (clock.walk(order, pause, {}) for pause in pauses)
     return next((_route(day, order, walk) for walk in walks if not walk.strain), None)
@@ -83,29 +84,38 @@ def with_break(
     rest = day.shift_of(route).rest
     if rest is None or not owes_break(rest, walk := legs(day, route)):
         return route if route.break_start is None else replace(route, break_start=None)
-    rooms = [_room(rest, leg) for leg in walk]
+    rooms = [_rooms(rest, walk, idx) for idx in range(len(walk))]
     if position is None:
         position = next((idx for idx, room in enumerate(rooms) if room), 0)
-    starts = (*wishes, _usual_start(rest, walk, position))
-    fitting = (at for at in starts if at is not None and any(r & Span(at, at) for r in rooms))
+    starts = (*wishes, *_usual_starts(rest, walk, position))
+    fitting = (
+        at for at in starts for room in chain(*rooms) if at is not None and room & Span(at, at)
+    )
     return replace(route, break_start=next(fitting, None))
 
 
-def _room(rest: Break, leg: Leg) -> Span:
-    if leg.opens + leg.journey + rest.duration > leg.closes:
-        return Span(1, 0)
-    return Span(leg.opens, leg.closes - rest.duration) & Span(rest.earliest, rest.latest)
+def _rooms(rest: Break, walk: list[Leg], position: int) -> list[Span]:
+    """When a break can start in a leg. A lunch is at the next door, or else at the last."""
+    free, closes, driving = walk[position]
+    last = closes - rest.duration
+    spans = [Span(free, last)] if free + driving <= last else []
+    if is_lunch(rest):
+        spans = [Span(free + driving, last)] * (position < len(walk) - 1)
+        spans += [Span(free, last - driving)] * (position > 0)
+    return [room for span in spans if (room := span & Span(rest.earliest, rest.latest))]
 
 
-def _usual_start(rest: Break, walk: list[Leg], position: int) -> int:
+def _usual_starts(rest: Break, walk: list[Leg], position: int) -> Iterator[int]:
     """As early as it can be; but before the first visit, as late."""
     free, closes, driving = walk[position]
-    if position == 0:
-        return max(rest.earliest, closes - driving - rest.duration)
-    # Rather than pull over on the way, rest on arrival if that delays nothing.
-    if free < rest.earliest < free + driving <= rest.latest:
-        return free + driving
-    return max(free, rest.earliest)
+    if is_lunch(rest):
+        yield from (room.first if position else room.last for room in _rooms(rest, walk, position))
+    elif position == 0:
+        yield max(rest.earliest, closes - driving - rest.duration)
+    elif free < rest.earliest < free + driving <= rest.latest:
+        yield free + driving  # Rather than pull over on the way, rest on arrival.
+    else:
+        yield max(free, rest.earliest)
 
 
 def _pauses(order: Order) -> list[_Pause]:
@@ -119,15 +129,19 @@ def _route(day: Day, order: Order, walk: _Walk) -> Route:
 
 
 class _Clock:
-    def __init__(self, day: Day, rules: Rules, orders: Sequence[Order]) -> None:
+    def __init__(self, day: Day, rules: Rules, orders: Sequence[Order], ties: list[Link]) -> None:
         self.day, self.rules, self.orders = day, rules, orders
-        self.orders_of, self.followers = defaultdict(set), defaultdict(list)
-        self.spans: dict[str, Span] = {}
+        self.orders_of, self.demands = defaultdict(set), defaultdict(list)
         for idx, order in enumerate(orders):
-            for visit in map(day.visit.__getitem__, order.visit_ids):
-                self.orders_of[visit.id].add(idx)
-                self.followers[visit.follows].append(visit)
-                self.spans[visit.id] = start_range(visit, rules)
+            for key in order.visit_ids:
+                self.orders_of[key].add(idx)
+        self.spans = {key: start_range(day.visit[key], rules) for key in self.orders_of}
+        for key in (key for key, own in self.orders_of.items() if len(own) > 1):
+            self.demands[key].append((day.visit[key], 0))
+        for first, second, gap in ties:
+            if first.id in self.spans and second.id in self.spans:
+                self.demands[first.id].append((second, gap.first))
+                self.demands[second.id].append((first, -gap.last))
 
     def rest(self, order: Order) -> Break | None:
         rest = self.day.nurse[order.nurse_id].shifts[order.shift].rest
@@ -144,21 +158,13 @@ class _Clock:
             order = self.orders[idx := todo.pop()]
             walks[idx] = self.walk(order, pauses[idx], floors)
             for key, start in zip(order.visit_ids, walks[idx].starts, strict=True):
-                for other, at in self._demands(self.day.visit[key], start):
+                for other, lag in self.demands[key]:
                     # Nobody waits past a window, or two nurses could wait for each other for ever.
-                    at = min(at, self.spans[other.id].last, other.latest + LONGEST_WAIT)
+                    at = min(start + lag, self.spans[other.id].last, other.latest + LONGEST_WAIT)
                     if at > floors[other.id]:
                         floors[other.id] = at
                         todo |= self.orders_of[other.id]
         return walks
-
-    def _demands(self, visit: Visit, start: int) -> Iterable[tuple[Visit, int]]:
-        if len(self.orders_of[visit.id]) > 1:
-            yield visit, start
-        for later in self.followers[visit.id]:
-            yield later, start + gap_range(later, self.rules).first
-        if visit.follows in self.spans:
-            yield self.day.visit[visit.follows], start - gap_range(visit, self.rules).last
 
     def walk(self, order: Order, pause: _Pause, floors: dict[str, int]) -> _Walk:
         shift, rest = self.day.nurse[order.nurse_id].shifts[order.shift], self.rest(order)
@@ -171,8 +177,10 @@ class _Clock:
             nonlocal strain
             arrival = free + journey(self.day, here, place)
             if rest and pause == len(starts):
-                strain += max(0, free - rest.latest)
-                return max(arrival, rest.earliest) + rest.duration
+                driving = arrival - free if is_lunch(rest) else 0
+                home = len(starts) == len(order.visit_ids)
+                strain += max(0, free + (0 if home else driving) - rest.latest)
+                return max(arrival, rest.earliest + (driving if home else 0)) + rest.duration
             return arrival
 
         for idx, key in enumerate(order.visit_ids):
@@ -181,12 +189,14 @@ class _Clock:
             if (start := order.starts[idx] if order.starts else None) is None:
                 start = max(arrival, floors.get(key, span.first))
                 start += -start % start_unit(self.rules)
+                later = (s.first for s, _ in windows(visit, self.rules) if start <= s.last)
+                start = max(start, next(later, start)) if visit.windows else start
             strain += max(0, arrival - start) + max(0, start - span.last)
             starts.append(start)
             here, free = visit.location_id, start + visit.duration
         back = reach(shift.end_location)
         strain += max(0, back - back_by(shift))
         if rest and isinstance(pause, _NoBreak):
-            owed = pause is _NoBreak.BACK_EARLY and back > rest.earliest
+            owed = is_lunch(rest) or (pause is _NoBreak.BACK_EARLY and back > rest.earliest)
             strain += max(1, rest.duration) * (owed or order.break_start is not None)
         return _Walk(starts, strain)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
-from hhc_cp.domain import RULE_SETS, Rules
+from hhc_cp.domain import RULE_SETS, Day, Rules
 from hhc_cp.domain.units import hundredths, ticks
 from hhc_cp.settings.section import Section
 
@@ -19,8 +19,8 @@ Price = Annotated[float, Field(ge=0, le=1000)]
 class RuleSettings(Section):
     """A rule set, and changes to it. The examples are the values of `agency`."""
 
-    name: Literal["agency", "paper", "paper-tables", "hhcrsp"] = "agency"
-    """agency, paper, paper-tables or hhcrsp."""
+    name: Literal["agency", "recommended", "paper", "paper-tables", "hhcrsp", "uhhc"] = "agency"
+    """agency, recommended, paper, paper-tables, hhcrsp or uhhc."""
     every_nurse_works: bool | None = Field(default=None, examples=[False])
     """Every rostered nurse makes at least one visit."""
     repeat_visits: bool | None = Field(default=None, examples=[True])
@@ -41,16 +41,35 @@ class RuleSettings(Section):
     """Minutes of cost for each minute of the day's worst lateness."""
     preference_min: Price | None = Field(default=None, examples=[10])
     """Minutes of cost when a visit has preferred nurses and gets another."""
+    calls_apart: bool | None = Field(default=None, examples=[False])
+    """A patient's calls keep their order, and up to an hour between them."""
+    spread_percent: Annotated[int, Field(ge=0, le=200)] | None = Field(default=None, examples=[25])
+    """How much visits and journeys vary: their standard deviation, as a share of their length."""
+    risk_price: Price | None = Field(default=None, examples=[0])
+    """Minutes of cost for each minute by which a slow day would make a visit late."""
+    wait_price: Price | None = Field(default=None, examples=[0])
+    """Minutes of cost for each minute that a nurse waits between visits."""
+    fair_price: Price | None = Field(default=None, examples=[0])
+    """Minutes of cost for each minute of care above or below a nurse's share of the day's."""
+    max_overtime_min: float = Field(default=0, ge=0, le=1440)
+    """Minutes by which a nurse may come back after the end of her shift."""
+    overtime_price: Price | None = Field(default=None, examples=[0])
+    """Minutes of cost for each minute of that."""
 
-    def resolve(self) -> Rules:
-        changes: dict[str, Any] = self.model_dump(exclude={"name"}, exclude_none=True)
+    def resolve(self, day: Day | None = None) -> Rules:
+        """A UHHC instance brings the prices of its own day."""
+        changes: dict[str, Any] = self.model_dump(
+            exclude={"name", "max_overtime_min"}, exclude_none=True
+        )
+        for price in [key for key in changes if key.endswith("_price")]:
+            changes[price] = hundredths(changes[price])
         if (late := changes.pop("max_late_min", None)) is not None:
             changes["max_late"] = None if late == "unlimited" else ticks(late)
         if "preference_min" in changes:
             changes["preference_price"] = ticks(changes.pop("preference_min"))
-        for price in {"late_price", "worst_late_price"} & changes.keys():
-            changes[price] = hundredths(changes[price])
-        return replace(RULE_SETS[self.name], **changes)
+        if "spread_percent" in changes:
+            changes["spread"] = changes.pop("spread_percent")
+        return replace((day and day.own_rules) or RULE_SETS[self.name], **changes)
 
 
 class SolveSettings(Section):

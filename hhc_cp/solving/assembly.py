@@ -21,16 +21,12 @@ def assemble_front(
     only_grid: bool,
 ) -> Front:
     """`seconds` lacks the epsilons whose solves failed. `day` has its impossible visits too."""
-    points = tuple(
-        Point(
-            number,
-            solution.plan,
-            pricing.score(day, rules, solution.plan),
-            known.status(solution.score.downgrading),
-            _lower_bound(known, solution),
-        )
-        for number, solution in enumerate(kept_solutions(known, grid, only_grid), start=1)
-    )
+    points = []
+    for number, solution in enumerate(kept_solutions(known, grid, only_grid), start=1):
+        score, bound = pricing.score(day, rules, solution.plan), _lower_bound(known, solution)
+        # Every plan pays for the impossible visits that have a price on skipping.
+        bound = None if bound is None else bound + score.cost - solution.score.cost
+        points.append(Point(number, solution.plan, score, known.status(score.downgrading), bound))
     entries = []
     for epsilon in grid:
         within = next((p.number for p in points if p.score.downgrading <= epsilon), None)
@@ -38,8 +34,8 @@ def assemble_front(
             entries.append(GridEntry(epsilon, known.status(epsilon), within, seconds[epsilon]))
         else:
             entries.append(GridEntry(epsilon, "failed", None, 0.0))
-    bound = known.downgrading_bound()
-    return Front(points, tuple(entries), bound + -bound % weight_unit(day), known.findings)
+    least = known.downgrading_bound()
+    return Front(tuple(points), tuple(entries), least + -least % weight_unit(day), known.findings)
 
 
 def kept_solutions(known: Evidence, grid: Sequence[int], only_grid: bool) -> list[Solution]:

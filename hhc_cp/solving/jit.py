@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba import types
 
-from hhc_cp.domain import units
+from hhc_cp.domain import rules, units
 from hhc_cp.schedule import limits
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -71,7 +71,10 @@ def _cache_folder(package: Path) -> Path | None:
     Numba notices changes to a function's own file only, not to the kernels and constants that it
     uses, and would take code compiled without checks of indexes for code with them.
     """
-    sources = [*sorted(package.glob("*.py")), Path(limits.__file__), Path(units.__file__)]
+    sources = [
+        *sorted(package.glob("*.py")),
+        *(Path(str(m.__file__)) for m in (limits, rules, units)),
+    ]
     checked = os.environ.get("NUMBA_BOUNDSCHECK", "").encode()
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in sources) + checked)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111

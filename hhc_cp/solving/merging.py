@@ -60,6 +60,11 @@ class Merger:
                 )
                 self._solver.adopt(plans, budget)
 
+    def retime(self, budget: Budget) -> None:
+        """Give the plans that will be published their best times, the cheapest plan first."""
+        plans = [solution.plan for solution in self._kept().solutions]
+        self._solver.retime(plans, budget, self._threads)
+
     def bound(self, budget: Budget) -> None:
         with self._solver.optional("Bounding"):
             found = bound_front(self.day, self.rules, self._kept(), budget, self._threads)

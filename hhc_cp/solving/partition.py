@@ -36,7 +36,7 @@ def partition(
 ) -> Partition:
     """The cheapest choice of columns that keeps each row between its two limits."""
     unit = gcd(*(column.cost for column in columns)) or 1
-    if sum(column.cost // unit * column.most for column in columns) > UNLIMITED:
+    if sum(abs(column.cost) // unit * column.most for column in columns) > UNLIMITED:
         return Partition(None, False)  # Extreme weights leave CP-SAT's 64 bits too few.
     model, members = CpModel(), defaultdict(list)
     taken = [model.new_int_var(column.least, column.most, "") for column in columns]

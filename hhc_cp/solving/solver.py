@@ -8,12 +8,13 @@ from random import Random
 from time import monotonic
 
 from hhc_cp.checker import check
-from hhc_cp.domain import Day, Finding, Plan, Rules
+from hhc_cp.domain import Day, Finding, Plan, Rules, Solution
 from hhc_cp.solving import bounds, interval
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.counting import by_counting
 from hhc_cp.solving.evidence import Evidence, Gain, Workday
 from hhc_cp.solving.faults import fault, optional
+from hhc_cp.solving.parallel import in_parallel
 from hhc_cp.solving.pool import Pool, recombine
 from hhc_cp.solving.search import Search
 
@@ -100,13 +101,26 @@ class Solver:
     def adopt(self, plans: Iterable[Plan | None], budget: Budget) -> None:
         """Learn another engine's plans. Settling would mend a broken one, and hide the fault."""
         for plan in filter(None, plans):
-            solution = self._search.settle(plan, budget)
-            broken = {breach.rule for breach in check(self.day, self.rules, plan).breaches}
-            if solution is None or not plan.served() <= solution.plan.served():
+            settled, verdict = self._search.settle(plan, budget), check(self.day, self.rules, plan)
+            broken = {breach.rule for breach in verdict.breaches}
+            if settled is None or not plan.served() <= settled.plan.served():
                 broken.add("timing")
             what = f"One engine's plan had to be mended by another ({', '.join(sorted(broken))})."
+            # Its own times may be cheaper than the search's. On a tie, the search's are kept.
+            solutions = settled, None if broken else Solution(plan, verdict.score)
             findings = (fault(what),) if broken else ()
-            self.known |= Evidence((solution,) if solution else (), findings=findings)
+            self.known |= Evidence(tuple(filter(None, solutions)), findings=findings)
+
+    def retime(self, plans: list[Plan], budget: Budget, threads: int = 1) -> None:
+        """Where a later start can be cheaper, the search's times are good, and CP-SAT's best."""
+
+        def timed(plan: Plan) -> Plan | None:
+            effort = budget.at_least(MODEL_ROUNDS)
+            return interval.best_timed(self.day, self.rules, plan, effort) if budget.left else None
+
+        if self.rules.wait_price:
+            with self.optional("Timing"):
+                self.adopt(in_parallel(timed, plans, threads), budget)
 
     @contextmanager
     def optional(self, step: str) -> Iterator[None]:
@@ -123,6 +137,9 @@ class Solver:
         pool = Pool(self.day, self.rules)
         for part in budget.split(FULL_ROUNDS * self.tasks):
             workdays = self.anneal(epsilon, part.share(1 - POOL_SHARE))
+            if best := self.known.best(epsilon):
+                self.retime([best.plan], part.share(0.5))
+                self._note_best("model", epsilon)
             if best := self.known.best(epsilon):
                 with self.optional("Recombining"):
                     pool.add(reversed(workdays), part.share(0.5))

@@ -68,8 +68,7 @@ def find_ends(day: Day, rules: Rules, solve: SolveSettings) -> Ends:
     warm_up()
     whole, unlimited = Budget(solve.seconds, solve.iterations), day.total_weight
     impossible, setup = _screen(day, rules, whole.share(SCREENING_SHARE))
-    day = _without(day, impossible)
-    known = Evidence(impossible=bool(impossible) and not rules.allow_unserved)
+    known, day = _first_evidence(day, rules, impossible), _without(day, impossible)
     first = Solver(day, rules, known, solve.seed)
     # With no plan there is nothing to trade off, so the search for one may take all the time.
     serving = SERVING_SHARE if rules.allow_unserved else 1
@@ -138,6 +137,7 @@ def merge(
     if known.solutions:
         if known.missed != ends.evidence.missed:
             merger.regrow(budget.share(0.6))
+        merger.retime(budget.share(0.5))
         # The bounds' routes join the pool, so some of the recombining comes after them.
         merger.recombine(budget.share(0.6 * recombining / (recombining + bounding)))
         if bounding:
@@ -164,7 +164,7 @@ def cheapest(
     warm_up()
     budget, epsilon = replace(budget, began=monotonic()), day.total_weight
     impossible, _ = _screen(day, rules, budget.share(SCREENING_SHARE))
-    known = Evidence(impossible=bool(impossible) and not rules.allow_unserved)
+    known = _first_evidence(day, rules, impossible)
     solver = Solver(_without(day, impossible), rules, known, seed, start)
     solver.serve_most(epsilon, budget.share(0.1), budget.share(0.5))
     if solver.known.solutions:
@@ -181,13 +181,26 @@ def _screen(day: Day, rules: Rules, budget: Budget) -> tuple[frozenset[str], flo
     setup, budget = monotonic() - budget.began, replace(budget, began=monotonic())
     doubtful = takewhile(lambda _: budget.left, (v for v in day.visits if v.id not in rough))
     impossible = set(impossible_visits(day, rules, doubtful))
-    while followers := {v.id for v in day.visits if v.follows in impossible} - impossible:
-        impossible |= followers
+    followers = [visit for visit in day.visits if visit.follows]
+    while (
+        more := {
+            *(v.id for v in followers if v.follows in impossible),
+            *(str(v.follows) for v in followers if v.inseparable and v.id in impossible),
+        }
+        - impossible
+    ):
+        impossible |= more
     return frozenset(impossible), setup
 
 
+def _first_evidence(day: Day, rules: Rules, impossible: frozenset[str]) -> Evidence:
+    needed = any(day.visit[key].skip_price is None for key in impossible)
+    return Evidence(impossible=needed and not rules.allow_unserved)
+
+
 def _without(day: Day, visit_ids: frozenset[str]) -> Day:
-    return replace(day, visits=tuple(visit for visit in day.visits if visit.id not in visit_ids))
+    kept = tuple(visit for visit in day.visits if visit.id not in visit_ids)
+    return replace(day.with_fixed_shares(), visits=kept) if visit_ids else day
 
 
 def _within_time(day: Day, solve: SolveSettings, ends: Ends) -> Ends:

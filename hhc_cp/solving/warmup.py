@@ -18,5 +18,6 @@ def warm_up() -> None:
     visits = tuple(Visit(key, key, key, "home", 0, 9000, 1000) for key in "AB")
     services = tuple(Service(key, 1) for key in "AB")
     day = Day(date.min, "UTC", services, (Nurse("N", frozenset("A")),), visits, travel)
+    Search(day, Rules(wait_price=1)).run(None, 0, Budget(0, rounds=1))
     known = Search(day, Rules()).run(None, 0, Budget(0, rounds=1))
     prove(day, Rules(), known, day.total_weight, Budget(0, rounds=100_000))

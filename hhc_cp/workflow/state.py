@@ -5,7 +5,7 @@ from functools import cached_property
 from pydantic import TypeAdapter
 
 from hhc_cp import solving
-from hhc_cp.domain import Day, Finding
+from hhc_cp.domain import Day, Finding, Rules
 from hhc_cp.publishing import files, stored
 from hhc_cp.publishing.files import Place
 from hhc_cp.settings import Settings
@@ -21,7 +21,10 @@ class RunState:
     def __init__(self, ref: Ref) -> None:
         self.snapshot = Step(files.locate(ref["work"]), "snapshot").result()
         self.settings = Settings.model_validate(self.snapshot[1]["settings"])
-        self.rules = self.settings.rules.resolve()
+
+    @cached_property
+    def rules(self) -> Rules:
+        return self.settings.rules.resolve(self.day)
 
     @cached_property
     def validated(self) -> Place:

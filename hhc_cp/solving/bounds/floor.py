@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from hhc_cp.domain import NO_ROAD, Day
+from hhc_cp.domain import NO_ROAD, Day, Rules
 from hhc_cp.schedule.pricing import travel_cost
 from hhc_cp.solving.evidence import Bound
 
 FAR = np.iinfo(np.int32).max
 
 
-def floor_bound(day: Day, missed: tuple[int, ...]) -> Bound:
+def floor_bound(day: Day, rules: Rules, missed: tuple[int, ...]) -> Bound:
     """Each nurse at a visit has come from somewhere: at best from the nearest other place."""
     index, matrix = day.travel.index, day.travel.matrix
     places = [index[visit.location_id] for visit in day.visits]
@@ -20,6 +20,9 @@ def floor_bound(day: Day, missed: tuple[int, ...]) -> Bound:
     journeys[journeys == NO_ROAD] = FAR
     np.fill_diagonal(journeys, FAR)
     nearest = journeys.min(axis=0, initial=FAR).astype(np.int64)
-    charges = np.sort(np.where(nearest == FAR, 0, nearest))
-    visited = max(0, len(sites) - sum(missed))
-    return Bound(missed, 0, travel_cost(int(charges[:visited].sum())), 0.0)
+    needed = np.isin(
+        sites, [p for p, v in zip(places, day.visits, strict=True) if v.skip_price is None]
+    )
+    charges = np.sort(np.where(nearest == FAR, 0, nearest)[needed])
+    visited = max(0, len(charges) - sum(missed))
+    return Bound(missed, 0, travel_cost(rules, int(charges[:visited].sum())), 0.0)

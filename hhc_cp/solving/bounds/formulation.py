@@ -26,7 +26,7 @@ class Formulation:
         day = network.day
         self.step = weight_unit(day)
         self.tallies: list[Column] = []
-        """Columns that cost nothing: whether a visit is left out, or how many use a skill."""
+        """Columns that are no paths: whether a visit is left out, or how many use a skill."""
         self._limits: list[tuple[float, float]] = [(need, need) for need in network.demand]
         for crew in network.crews:
             must_work = network.rules.every_nurse_works and len(crew.nurses[0].shifts) == 1
@@ -88,8 +88,13 @@ class Formulation:
                 self.tallies += [
                     Column(0, {idx: visit.nurses_needed, row: 1})
                     for idx, visit in enumerate(day.visits)
-                    if visit.rank == rank
+                    if visit.rank == rank and visit.skip_price is None
                 ]
+        self.tallies += [
+            Column(int(self.network.skip_cost[idx]), {idx: visit.nurses_needed})
+            for idx, visit in enumerate(day.visits)
+            if visit.skip_price is not None
+        ]
 
     def _skill_entry(self, crew: Crew, skill: str, branching: bool) -> tuple[int, int]:
         nurse = crew.nurses[0]

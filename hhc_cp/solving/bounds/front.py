@@ -30,7 +30,7 @@ def bound_front(day: Day, rules: Rules, known: Evidence, budget: Budget, threads
     missed = missed_by(day, rules, known)
     if missed is None or not known.solutions:
         return Evidence()
-    floor = Evidence(bounds=(floor_bound(day, missed),))
+    floor = Evidence(bounds=(floor_bound(day, rules, missed),))
     if len(day.visits) > MOST_VISITS or budget.left < LEAST_SECONDS_PER_VISIT * len(day.visits):
         return floor
     scores = [solution.score for solution in non_dominated(known.solutions)]

@@ -50,7 +50,8 @@ class Master:
         self._add_variable({formulation.epsilon_row: 1}, formulation.allowance(epsilon))
         self._first_tally = solver.NumVariables()
         for tally in tallies:
-            self._add_variable(tally.entries, tally.most).SetLb(tally.least)
+            (variable := self._add_variable(tally.entries, tally.most)).SetLb(tally.least)
+            self._objective.SetCoefficient(variable, tally.cost / COST_MINUTE)
         self._first_path = solver.NumVariables()
 
     def add(self, paths: Iterable[Path]) -> int:

@@ -48,14 +48,14 @@ class Crew:
 
 
 class Network:
-    """Links, synchrony and breaks are dropped. An arc pays only the lateness that it forces."""
+    """Links, synchrony, breaks and comfort are dropped. An arc pays the lateness that it forces."""
 
     def __init__(self, day: Day, rules: Rules) -> None:
         self.day, self.rules, self.size = day, rules, len(day.visits)
         self.grain = limits.start_unit(rules)
         self._place = _ints([day.travel.index[visit.location_id] for visit in day.visits])
         self._duration = _ints([visit.duration for visit in day.visits])
-        self._due = _ints([visit.latest for visit in day.visits])
+        self._due = _ints([max(due for _, due in limits.windows(v, rules)) for v in day.visits])
         self.demand = _ints([visit.nurses_needed for visit in day.visits])
         self.key = _keys(day, rules)
         """No route has two stops with the same key."""
@@ -67,7 +67,9 @@ class Network:
         arrival = self.earliest[:, None] + self.lag
         self.arcs = (journey != NO_ROAD) & (arrival <= self.latest)
         self.arcs &= self.key[:, None] != self.key
-        self.cost = np.where(self.arcs, pricing.travel_cost(journey) + self._lateness(arrival), 0)
+        self.cost = np.where(
+            self.arcs, pricing.travel_cost(self.rules, journey) + self._lateness(arrival), 0
+        )
         widest = (self.latest - self.earliest).max(initial=0)
         self._loops = widest >= MAX_LAPS * int(self.lag[self.arcs].min(initial=NEVER))
 
@@ -79,6 +81,8 @@ class Network:
             for nurse in crew.nurses
         }
         prices = [p for c in self.crews for p in (c.first_cost, c.last_cost, c.surcharge)]
+        self.skip_cost = _ints([pricing.skip_cost(visit) for visit in day.visits])
+        prices.append(self.skip_cost)
         self.unit = gcd(*(int(np.gcd.reduce(p, axis=None)) for p in [self.cost, *prices])) or 1
         """Every path costs a multiple of this."""
         dearest = np.max([self.cost.max(axis=0, initial=0), *prices], axis=0)
@@ -88,7 +92,7 @@ class Network:
     def free_of_cost(self) -> Self:
         """The same paths at no cost, so that any positive bound proves that no plan exists."""
         free, zero = copy(self), np.zeros(self.size, np.int64)
-        free.cost, free.unit, free.ceiling = np.zeros_like(self.cost), 1, 0
+        free.cost, free.skip_cost, free.unit, free.ceiling = np.zeros_like(self.cost), zero, 1, 0
         free.crews = [
             replace(c, surcharge=zero, first_cost=zero, last_cost=zero) for c in self.crews
         ]
@@ -152,7 +156,7 @@ class Network:
         journey = travel.matrix[travel.index[shift.start_location], self._place].astype(np.int64)
         start = np.maximum(self._round_up(shift.start + journey), self.earliest)
         possible = (journey != NO_ROAD) & (start <= self.latest)
-        cost = pricing.travel_cost(journey) + self._lateness(start)
+        cost = pricing.travel_cost(self.rules, journey) + self._lateness(start)
         return np.where(possible, start, NEVER), cost * possible
 
     def _way_home(self, shift: Shift) -> tuple[Ints, Ints]:
@@ -160,7 +164,9 @@ class Network:
         journey = travel.matrix[self._place, travel.index[shift.end_location]].astype(np.int64)
         start = np.minimum(limits.back_by(shift) - journey - self._duration, self.latest)
         possible = (journey != NO_ROAD) & (start >= self.earliest)
-        return np.where(possible, start, -NEVER), pricing.travel_cost(journey) * possible
+        return np.where(possible, start, -NEVER), pricing.travel_cost(
+            self.rules, journey
+        ) * possible
 
 
 def padded(paths: list[Path]) -> Ints:

@@ -200,6 +200,7 @@ class Relaxation:
         tallies = []
         for tally in self.tallies:
             gain = sum(duals[row] * amount for row, amount in tally.entries.items())
+            gain -= tally.cost / COST_MINUTE
             tallies.append(-gain * (tally.most if gain > 0 else tally.least))
         downgrading = -duals[formulation.epsilon_row] * formulation.allowance(self.epsilon)
         return np.concatenate([duals * limits, crews, tallies, [downgrading]])

@@ -117,7 +117,7 @@ class Tree:
             return
         if solution := as_solution(self.network, paths):
             self.plans.append(solution.plan)
-            # Paths leave out some lateness and some skills, so the plan may be worse than they are.
+            # Paths leave out comfort, some lateness and some skills, so the plan may be worse.
             if (solution.score.cost, solution.score.downgrading) == outcome:
                 self.attained = outcome
 
@@ -138,11 +138,19 @@ def _best_choice(
         # Two nurses of one crew may walk the same path if all its visits need two.
         copies = int(network.demand[list(path[1])].min())
         columns.append(Column((allowance + 1) * cost, entries, most=copies))
+    for tally in node.tallies:
+        cost = tally.cost // network.unit
+        columns.append(
+            tally._replace(cost=(allowance + 1) * cost, entries={**tally.entries, "cost": cost})
+        )
     downgrading = Column(1, {formulation.epsilon_row: 1}, most=allowance)
 
     budget.spend()
-    counts, proven = partition(rows, [*columns, *node.tallies, downgrading], budget)
+    counts, proven = partition(rows, [*columns, downgrading], budget)
     if counts is None:
         return [], None, proven
     chosen = [path for path, count in zip(paths, counts, strict=False) for _ in range(count)]
-    return chosen, (sum(map(network.cost_of, chosen)), counts[-1] * formulation.step), proven
+    units = sum(
+        column.entries["cost"] * count for column, count in zip(columns, counts, strict=False)
+    )
+    return chosen, (units * network.unit, counts[-1] * formulation.step), proven

@@ -19,14 +19,14 @@ EXACT = 2**53
 
 @dataclass(frozen=True)
 class Answer:
-    """The plan's starts are feasible, but not yet the earliest."""
+    """The plan's starts are the cheapest, but not yet the earliest of those."""
 
     plan: Plan | None
     proof: Evidence
 
 
-def build(day: Day, rules: Rules, hint: Plan | None) -> Variables:
-    variables = Variables(day, rules, hint)
+def build(day: Day, rules: Rules, hint: Plan | None, same_orders: bool = False) -> Variables:
+    variables = Variables(day, rules, hint, same_orders)
     add_rules(variables)
     return variables
 
@@ -88,6 +88,19 @@ def least_downgrading(
         return Answer(None, Evidence())
     least = unit * _proven(solver, status, downgrading, 1)
     return Answer(v.plan(solver), Evidence(bounds=(Bound(missed, least - 1, None),)))
+
+
+def best_timed(day: Day, rules: Rules, plan: Plan, budget: Budget) -> Plan | None:
+    """The same orders at their cheapest times and breaks, and otherwise as early as can be."""
+    v = build(day, rules, plan, same_orders=True)
+    cost, unit = objectives.cost(v)
+    # Bringing all the starts forward must not outweigh as much of anything that has a price.
+    scale = len(day.visits) * unit
+    v.model.minimize(scale * cost + sum(map(v.start, v.start_vars)))
+    solver, status = run_sat(
+        v.model, budget, linearization_level=2, cp_model_probing_level=0, symmetry_level=0
+    )
+    return v.plan(solver) if has_solution(status) else None
 
 
 def _proven(solver: CpSolver, status: object, goal: LinearExpr, scale: int) -> int:

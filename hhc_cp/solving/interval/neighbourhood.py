@@ -5,6 +5,7 @@ from dataclasses import replace
 from random import Random
 
 from hhc_cp.domain import Day, Plan, Route, Rules, Solution, Visit
+from hhc_cp.schedule.limits import links
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.interval.goals import least_cost
 
@@ -18,13 +19,14 @@ def polish(
     """Solve the routes of a few neighbouring nurses afresh, and keep the rest as they are."""
     if not solution.plan.routes:
         return None
+    day = day.with_fixed_shares()
     team = _team(day, solution.plan, random)
     free = tuple(route for route in solution.plan.routes if route.nurse_id in team)
     fixed = tuple(route for route in solution.plan.routes if route.nurse_id not in team)
     part = replace(
         day,
         nurses=tuple(nurse for nurse in day.nurses if nurse.id in team),
-        visits=_visits_of(day, free, fixed),
+        visits=_visits_of(day, rules, free, fixed),
     )
     used = {(r.nurse_id, day.visit[stop.visit_id].service_id) for r in free for stop in r.stops}
     theirs = part.total_weight - day.weight_of(skill for _, skill in used)
@@ -53,12 +55,15 @@ def _team(day: Day, plan: Plan, random: Random) -> set[str]:
     return team
 
 
-def _visits_of(day: Day, free: tuple[Route, ...], fixed: tuple[Route, ...]) -> tuple[Visit, ...]:
+def _visits_of(
+    day: Day, rules: Rules, free: tuple[Route, ...], fixed: tuple[Route, ...]
+) -> tuple[Visit, ...]:
     """The visits of the free routes. One that is tied to a fixed route keeps its start."""
     starts = {stop.visit_id: stop.start for route in free for stop in route.stops}
     staff = Counter(stop.visit_id for route in free for stop in route.stops)
     elsewhere = Plan(fixed).served()
-    tied = elsewhere | {day.visit[visit_id].follows for visit_id in elsewhere}
+    pairs = [{link.first.id, link.second.id} for link in links(day, rules)]
+    tied = elsewhere.union(*(pair for pair in pairs if pair & elsewhere))
     team = {route.nurse_id for route in free}
     return tuple(
         replace(
@@ -66,9 +71,8 @@ def _visits_of(day: Day, free: tuple[Route, ...], fixed: tuple[Route, ...]) -> t
             nurses_needed=staff[visit.id],
             pinned_nurses=tuple(nurse for nurse in visit.pinned_nurses if nurse in team),
             follows=visit.follows if visit.follows in starts else None,
-            pinned_start=starts[visit.id]
-            if visit.id in tied or visit.follows in elsewhere
-            else visit.pinned_start,
+            pinned_start=starts[visit.id] if visit.id in tied else visit.pinned_start,
+            skip_price=None,
         )
         for visit in day.visits
         if visit.id in starts

@@ -30,10 +30,16 @@ def steady(
     for route in plan.routes:
         for stop in route.stops:
             teams[stop.visit_id].append(route.nurse_id)
-    held = tuple(replace(v, pinned_nurses=tuple(teams[v.id])) for v in day.visits if v.id in teams)
-    v = build(replace(day, visits=held), replace(rules, allow_unserved=False), plan)
+    held = tuple(
+        replace(visit, pinned_nurses=tuple(teams[visit.id]), skip_price=None)
+        for visit in day.visits
+        if visit.id in teams
+    )
+    v = build(
+        replace(day.with_fixed_shares(), visits=held), replace(rules, allow_unserved=False), plan
+    )
     cost, unit = objectives.cost(v)
-    v.model.minimize(unit * cost + travel_cost(1) * _upset(v, starts, old))
+    v.model.minimize(unit * cost + travel_cost(rules, 1) * _upset(v, starts, old))
 
     # Keeping the plan's order is quick to solve, and gives the whole model a complete hint.
     arcs = {var.index for route in v.routes for var in route.arc_vars.values()}

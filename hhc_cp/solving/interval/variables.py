@@ -6,8 +6,9 @@ from itertools import pairwise
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
 from hhc_cp.domain import Break, Day, Nurse, Plan, Route, Rules, Shift, Stop, Visit
-from hhc_cp.schedule.limits import Span, back_by, may_serve, start_range, start_unit
-from hhc_cp.schedule.timeline import break_position
+from hhc_cp.domain.rules import CALL_GAP
+from hhc_cp.schedule.limits import NEVER, Span, back_by, may_serve, start_range, start_unit, windows
+from hhc_cp.schedule.timeline import break_position, is_lunch
 
 Arc = tuple[str | None, str | None]
 """From one visit to another, where None is the shift's start or end."""
@@ -21,6 +22,7 @@ class Pause:
     after_vars: dict[str | None, IntVar]
     starts_later_var: IntVar
     ends_sooner_var: IntVar
+    """For a lunch, that it is missed."""
 
 
 @dataclass(frozen=True)
@@ -41,29 +43,41 @@ class RouteVars:
 
 
 class Variables:
-    def __init__(self, day: Day, rules: Rules, hint: Plan | None) -> None:
+    """With `same_orders`, the only routes are the hint's, and only their times are open."""
+
+    def __init__(
+        self, day: Day, rules: Rules, hint: Plan | None, same_orders: bool = False
+    ) -> None:
         self.day, self.rules, self.unit = day, rules, start_unit(rules)
+        self._same_orders = same_orders
         self.model = CpModel()
         self._hinting = hint is not None
         routes = hint.routes if hint else ()
         hinted = {stop.visit_id: stop.start for route in routes for stop in route.stops}
-        self.ranges = _start_ranges(day, rules)
+        self.horizon = _horizon(day, rules)
+        self.ranges = {v.id: start_range(v, rules) & Span(-NEVER, self.horizon) for v in day.visits}
 
         self.served_vars = {v.id: self._bool(v.id in hinted) for v in day.visits}
         self.start_vars: dict[str, IntVar] = {}
         self.late_vars: list[IntVar] = []
-        worst = 0
+        self.window_vars: dict[str, list[IntVar]] = {}
+        """Of the visits that have several windows."""
+        worst = most_late = 0
         for visit in day.visits:
             first, last = self.ranges[visit.id]
             start = hinted.get(visit.id, first)
             self.start_vars[visit.id] = self._int(
                 first // self.unit, max(first, last) // self.unit, start // self.unit
             )
-            late = max(0, start - visit.latest) if visit.id in hinted else 0
-            self.late_vars.append(self._int(0, max(0, last - visit.latest), late))
-            worst = max(worst, late)
-        most_late = max((self.ranges[v.id][1] - v.latest for v in day.visits), default=0)
-        self.worst_late_var = self._int(0, max(0, most_late), worst)
+            if len(own := windows(visit, rules)) > 1:
+                self.window_vars[visit.id] = [
+                    self._bool(bool(s & Span(start, start))) for s, _ in own
+                ]
+            late = max(0, start - visit.due(start)) if visit.id in hinted else 0
+            limit = max(0, *(min(last, span.last) - due for span, due in own))
+            self.late_vars.append(self._int(0, limit, late))
+            worst, most_late = max(worst, late), max(most_late, limit)
+        self.worst_late_var = self._int(0, most_late, worst)
 
         by_shift = {(route.nurse_id, route.shift): route for route in routes}
         self.routes_of = {
@@ -74,6 +88,15 @@ class Variables:
             for nurse in day.nurses
         }
         self.routes = [route for own in self.routes_of.values() for route in own]
+        self.takers: dict[str, list[tuple[Nurse, IntVar]]] = {visit.id: [] for visit in day.visits}
+        for route in self.routes:
+            for key, var in route.visit_vars.items():
+                self.takers[key].append((route.nurse, var))
+        ends = (shift.end or 0 for nurse in day.nurses for shift in nurse.shifts)
+        shares = day.fair_shares.values()
+        self.most_amount = 8 * self.horizon + max([*ends, *shares], default=0) + 1
+        self.comfort: list[tuple[IntVar, int]] = []
+        """Amounts that the rules price besides travel and lateness, with their prices."""
         used = {(r.nurse_id, day.visit[s.visit_id].service_id) for r in routes for s in r.stops}
         self.used_vars = {
             (nurse.id, skill): self._bool((nurse.id, skill) in used)
@@ -85,10 +108,16 @@ class Variables:
         """In ticks."""
         return self.unit * self.start_vars[visit_id]
 
-    def takes(self, nurse: Nurse, visits: list[Visit]) -> list[IntVar]:
-        """The literals that give this nurse one of these visits."""
+    def due(self, visit: Visit) -> LinearExpr | int:
+        dues = [due for _, due in windows(visit, self.rules)]
+        return (
+            LinearExpr.weighted_sum(self.window_vars[visit.id], dues) if len(dues) > 1 else dues[0]
+        )
+
+    def takes(self, nurse: Nurse) -> list[tuple[Visit, IntVar]]:
+        """The visits that a nurse could make, each with its literal in one of her shifts."""
         own = self.routes_of[nurse.id]
-        return [r.visit_vars[v.id] for r in own for v in visits if v.id in r.visit_vars]
+        return [(self.day.visit[key], var) for r in own for key, var in r.visit_vars.items()]
 
     def plan(self, solver: CpSolver) -> Plan:
         """The plan of a solution."""
@@ -105,14 +134,17 @@ class Variables:
 
     def _route(self, nurse: Nurse, number: int, hint: Route) -> RouteVars:
         shift = nurse.shifts[number]
-        visits = [v for v in self.day.visits if may_serve(nurse, v) and self._fits(v, shift)]
         order = [stop.visit_id for stop in hint.stops]
-        journeys = self._journeys(shift, visits)
         driven = set(pairwise([None, *order, None]))
+        visits = [self.day.visit[key] for key in order] if self._same_orders else self.day.visits
+        visits = [visit for visit in visits if may_serve(nurse, visit) and self._fits(visit, shift)]
+        journeys = self._journeys(shift, visits)
+        if self._same_orders:
+            journeys = {arc: journey for arc, journey in journeys.items() if arc in driven}
         return RouteVars(
             nurse,
             number,
-            idle_var=self._bool(not order),
+            idle_var=self._int(0, int(not (order and self._same_orders)), int(not order)),
             visit_vars={visit.id: self._bool(visit.id in order) for visit in visits},
             arc_vars={arc: self._bool(arc in driven) for arc in journeys},
             journeys=journeys,
@@ -142,6 +174,7 @@ class Variables:
     def _pause(self, rest: Break, visits: list[Visit], hint: Route) -> Pause:
         position = break_position(self.day, hint)
         gap = hint.stops[position - 1].visit_id if position else None
+        position += is_lunch(rest)
         taken, skipped = hint.break_start is not None, hint.break_start is None and bool(hint.stops)
         return Pause(
             self._int(rest.earliest, rest.latest, hint.break_start or rest.earliest),
@@ -163,15 +196,17 @@ class Variables:
         return variable
 
 
-def _start_ranges(day: Day, rules: Rules) -> dict[str, Span]:
-    """Unlimited lateness is cut to a time that no earliest schedule can pass."""
+def _horizon(day: Day, rules: Rules) -> int:
+    """No best plan starts a visit later than this, however late it may be."""
     shifts = [shift for nurse in day.nurses for shift in nurse.shifts]
     rests = [shift.rest for shift in shifts if shift.rest]
-    fixed = [max(v.latest, v.pinned_start or 0) for v in day.visits] + [s.start for s in shifts]
-    step = int(day.travel.matrix.max(initial=0)) + start_unit(rules)
-    horizon = (
-        max(fixed + [rest.latest for rest in rests], default=0)
-        + sum(visit.duration + visit.min_gap + step for visit in day.visits)
+    fixed = [
+        max(v.latest, v.earliest, v.pinned_start or 0, *(w for w, _ in v.windows))
+        for v in day.visits
+    ]
+    step = int(day.travel.matrix.max(initial=0)) + start_unit(rules) + CALL_GAP * rules.calls_apart
+    return (
+        max([*fixed, *(s.start for s in shifts), *(rest.latest for rest in rests)], default=0)
+        + sum(visit.duration + max(0, visit.min_gap) + step for visit in day.visits)
         + sum(rest.duration for rest in rests)
     )
-    return {visit.id: start_range(visit, rules) & Span(-horizon, horizon) for visit in day.visits}

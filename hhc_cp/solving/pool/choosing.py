@@ -9,7 +9,6 @@ from scipy.sparse import csc_array
 
 from hhc_cp.domain import Plan, Solution
 from hhc_cp.domain.units import COST_MINUTE
-from hhc_cp.schedule.limits import gap_range
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.partition import UNLIMITED, Column, partition
 from hhc_cp.solving.pool.workdays import Pool, Pooled
@@ -47,8 +46,9 @@ def _rows(pool: Pool, served: dict[str, int], needed: int) -> dict[Hashable, tup
     for visit in map(pool.day.visit.__getitem__, served):
         rows["visit", visit.id] = 1, 1
         rows |= {("pinned", visit.id, who): (1, 1) for who in visit.pinned_nurses}
-        if visit.follows is not None:
-            rows["gap", visit.id] = gap_range(visit, pool.rules)
+    for idx, (first, second, gap) in enumerate(pool.links):
+        if first.id in served and second.id in served:
+            rows["gap", idx] = gap
     return rows
 
 
@@ -66,19 +66,17 @@ def _column(pool: Pool, entry: Pooled) -> Column:
 
 def _picks(pool: Pool, entries: list[Pooled]) -> dict[tuple[str, int], Column]:
     """Picking a start for a tied visit calls for its whole team then, and sets its gaps."""
-    followers = defaultdict(list)
-    for visit in pool.day.visits:
-        followers[visit.follows].append(visit.id)
+    sides = defaultdict(list)
+    for idx, link in enumerate(pool.links):
+        sides[link.first.id].append((idx, -1))
+        sides[link.second.id].append((idx, 1))
     tied = ((s.visit_id, s.start) for e in entries for s in e.stops if s.visit_id in pool.tied)
     picks = {}
     for key, at in dict.fromkeys(tied):
-        team = pool.day.visit[key].nurses_needed
-        counts: dict[Hashable, int] = {
-            ("visit", key): 1,
-            ("start", key, at): -team,
-            ("gap", key): at,
-        }
-        picks[key, at] = Column(0, counts | {("gap", later): -at for later in followers[key]})
+        team = {("visit", key): 1, ("start", key, at): -pool.day.visit[key].nurses_needed}
+        picks[key, at] = Column(
+            0, {**team, **{("gap", idx): sign * at for idx, sign in sides[key]}}
+        )
     return picks
 
 
@@ -88,13 +86,11 @@ def _shortlist(
     """The entries of least reduced cost, but none that could not be part of a better plan."""
     visits = [visit for visit in pool.day.visits if visit.id in served]
     row = {visit.id: idx for idx, visit in enumerate(visits)}
-    worst_late = max((pool.entries[idx].worst_late for idx in own), default=0)
+    late, idle = np.max([(0, 0), *(pool.entries[idx].worst for idx in own)], axis=0).tolist()
     usable, rows, ends = [], [], [0]
     for idx, entry in enumerate(pool.entries):
         covered = [row.get(stop.visit_id, -1) for stop in entry.stops]
-        if -1 not in covered and (
-            entry.worst_late <= worst_late or not pool.rules.worst_late_price
-        ):
+        if -1 not in covered and entry.worst[0] <= late and entry.worst[1] <= idle:
             usable.append(idx)
             rows += covered
             ends.append(len(rows))

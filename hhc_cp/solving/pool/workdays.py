@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from hhc_cp.domain import Day, Plan, Route, Rules, Stop
 from hhc_cp.schedule import pricing
-from hhc_cp.schedule.limits import is_stranger, may_work, nurse_kinds
+from hhc_cp.schedule.limits import is_stranger, links, may_work, nurse_kinds
+from hhc_cp.schedule.timeline import trip_of
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import Workday, workdays_of
 
@@ -17,8 +18,8 @@ class Pooled(NamedTuple):
     workday: Workday
     stops: list[Stop]
     cost: int
-    """Without the price of the day's worst lateness, which is no sum."""
-    worst_late: int
+    worst: tuple[int, int]
+    """Its greatest lateness and idleness, where the day's greatest have a price."""
     used: int
     """The weight of the skills that it uses."""
 
@@ -29,8 +30,9 @@ class Pool:
     def __init__(self, day: Day, rules: Rules) -> None:
         self.day, self.rules = day, rules
         self.entries: list[Pooled] = []
-        linked = [visit for visit in day.visits if visit.follows or visit.nurses_needed > 1]
-        self.tied = {key for visit in linked for key in (visit.id, visit.follows) if key}
+        self.links, self._comfort = links(day, rules), pricing.prices_comfort(day, rules)
+        self.tied = {visit.id for link in self.links for visit in (link.first, link.second)}
+        self.tied |= {visit.id for visit in day.visits if visit.nurses_needed > 1}
         """The visits whose starts must agree with those in other workdays."""
         self.kinds = nurse_kinds(day)
         self._kind = {nurse.id: idx for idx, kind in enumerate(self.kinds) for nurse in kind}
@@ -65,8 +67,9 @@ class Pool:
         return Plan(tuple(routes))
 
     def _key(self, workday: Workday) -> Hashable:
-        timed = self.rules.max_late != 0
-        return tuple(
+        timed = self.rules.max_late != 0 or self._comfort
+        breaks = [route.break_start for route in workday if self._comfort]
+        return *breaks, *(
             (route.shift, stop.visit_id, stop.start if timed or stop.visit_id in self.tied else 0)
             for route in workday
             for stop in route.stops
@@ -77,11 +80,13 @@ class Pool:
         stops = [stop for route in workday for stop in route.stops]
         visits = [day.visit[stop.visit_id] for stop in stops]
         skills = {visit.service_id for visit in visits}
-        cost = sum(pricing.route_cost(day, rules, route) for route in workday)
-        worst_late = max(pricing.lateness(day, stop) for stop in stops)
+        cost = pricing.workday_cost(day, rules, workday, self._comfort)
+        late = max(pricing.lateness(day, stop) for stop in stops) if rules.worst_late_price else 0
+        trips = [trip_of(day, route) for route in workday if rules.idle_price]
+        worst = late, pricing.idleness(day.nurse[workday[0].nurse_id], trips) if trips else 0
         for kind in self._same_hours[workday[0].nurse_id]:
             nurse = self.kinds[kind][0]
             if skills <= nurse.skills and may_work(rules, nurse, visits):
                 strangers = sum(is_stranger(nurse, visit) for visit in visits)
                 price = cost + pricing.stranger_cost(rules, strangers)
-                yield Pooled(kind, workday, stops, price, worst_late, day.weight_of(skills))
+                yield Pooled(kind, workday, stops, price, worst, day.weight_of(skills))

@@ -15,6 +15,8 @@ from hhc_cp.solving.search.timing import retime
 
 ARCHIVE_SLOTS = 1024
 BACKING_OUT = 0.3
+HOPED, HOPED_SHARE = 15.0, 0.05
+"""The most that a round is expected to save on comfort: in typical journeys, plus this share."""
 PRICE_RISE, PRICE_FALL = 1.0008, 1.0004
 """Each round above epsilon raises the price of downgrading, and each within lowers it."""
 
@@ -70,7 +72,7 @@ def anneal(
         for task in range(day.tasks):
             if plan.stop[task].route == NONE:
                 loosen(work, task)
-    if work.filled[0].loose > 0:
+    if rounds == 0 and (work.filled[0].loose > 0 or day.comfort.priced):
         recreate(day, plan, work, control.epsilon, control.price, np.inf)
         forget_loose(work)
     _keep(day, plan, archive)
@@ -82,7 +84,9 @@ def anneal(
         limit = _objective(day, plan, work, control) - control.temperature * log(1 - uniform(work))
         ruin(day, plan, work)
         retime(day, plan, work)
-        give_up_at = limit if complete else np.inf
+        # Until it is priced anew, the plan's comfort is that from before the ruin.
+        hoped = min(plan.total[0].comfort, HOPED_SHARE * plan.total[0].comfort + HOPED * day.scale)
+        give_up_at = limit + hoped if complete else np.inf
         accepted = recreate(day, plan, work, control.epsilon, control.price, give_up_at)
         forget_loose(work)
         if accepted:
@@ -110,7 +114,7 @@ def _objective(day: Problem, plan: State, work: Scratch, control: Any) -> float:
     value = cost(day, plan) + control.price * max(0.0, plan.total[0].downgrading - control.epsilon)
     if control.impatience > 0 and plan.total[0].unplaced > 0:
         for task in range(day.tasks):
-            if plan.stop[task].route == NONE:
+            if plan.stop[task].route == NONE and day.comfort.skip[task] == np.inf:
                 value += work.absence[task]
     return value
 

@@ -11,6 +11,7 @@ from hhc_cp.schedule import pricing
 from hhc_cp.schedule.timeline import break_position
 from hhc_cp.schedule.timetable import with_break
 from hhc_cp.solving.evidence import Workday
+from hhc_cp.solving.search.comfort import best_starts
 from hhc_cp.solving.search.editing import lay_out
 from hhc_cp.solving.search.problem import NONE, Problem, task_visits
 from hhc_cp.solving.search.scratch import Scratch
@@ -34,6 +35,10 @@ class Boundary:
                 continue
             stops = [stop for stop in route.stops if stop.visit_id in self.day.visit]
             rested = break_position(self.day, replace(route, stops=tuple(stops)))
+            if self.problem.shift["has_lunch"][idx]:
+                missed = route.break_start is None
+                state.route["rest_after"][idx] = NONE if missed else self.problem.tasks + idx
+                rested = 0 if missed else rested
             for position, stop in enumerate(stops):
                 visit = self.day.visit[stop.visit_id]
                 if route.nurse_id in visit.pinned_nurses:
@@ -42,10 +47,13 @@ class Boundary:
                     place = len(visit.pinned_nurses) + unpinned[visit.id]
                     unpinned[visit.id] += 1
                 if place < visit.nurses_needed:
-                    rows.append((self._first_task[visit.id] + place, idx, NONE, position < rested))
+                    task = self._first_task[visit.id] + place
+                    rows.append((task, idx, NONE, position < rested))
+                    if visit.windows:
+                        self._choose_window(state, task, stop.start)
         lay_out(self.problem, state, work, np.array(rows, np.int64).reshape(-1, 4), True)
 
-    def unload(self, state: State) -> Solution | None:
+    def unload(self, state: State, work: Scratch) -> Solution | None:
         """The state as a priced plan, or None if it falls short of the rules."""
         rules = self.rules
         skilless = rules.leave_skill_unused and not all(n.skills for n in self.day.nurses)
@@ -55,21 +63,20 @@ class Boundary:
             or (state.shortfall.any() and not rules.allow_unserved)
         ):
             return None
-        plan = Plan(tuple(self._route_of(state, nodes) for nodes in self._walk(state)))
+        starts = self._starts(state, work)
+        plan = Plan(tuple(self._route_of(state, starts, nodes) for nodes in self._walk(state)))
         return Solution(plan, pricing.score(self.day, rules, plan))
 
-    def note_workdays(self, state: State, workdays: dict[Hashable, Workday]) -> None:
+    def note_workdays(self, state: State, work: Scratch, workdays: dict[Hashable, Workday]) -> None:
         """Add the state's workdays, or move them to the end if they are there already."""
         problem, by_nurse = self.problem, defaultdict(list)
         for nodes in self._walk(state):
             by_nurse[self.shifts[nodes[0] - problem.tasks][0].id].append(nodes)
-        starts = state.stop["start"].tolist()
+        starts, timed = self._starts(state, work), problem.coupled or problem.comfort.priced
         for own in by_nurse.values():
-            key = tuple(
-                (node, starts[node] if problem.coupled else 0) for nodes in own for node in nodes
-            )
+            key = tuple((node, starts[node] if timed else 0) for nodes in own for node in nodes)
             workdays[key] = workdays.pop(key, ()) or tuple(
-                self._route_of(state, nodes) for nodes in own
+                self._route_of(state, starts, nodes) for nodes in own
             )
 
     def _walk(self, state: State) -> Iterator[list[int]]:
@@ -81,12 +88,24 @@ class Boundary:
                 nodes.append(following[nodes[-1]])
             yield nodes
 
-    def _route_of(self, state: State, nodes: list[int]) -> Route:
-        route, tasks = nodes[0] - self.problem.tasks, nodes[1:]
-        nurse, shift = self.shifts[route]
-        stops = map(
-            Stop, (self.visits[task].id for task in tasks), state.stop["start"][tasks].tolist()
-        )
-        rest_after = state.route["rest_after"][route]
-        position = None if rest_after == NONE else nodes.index(rest_after)
-        return with_break(self.day, Route(nurse.id, tuple(stops), shift), position=position)
+    def _choose_window(self, state: State, task: int, start: int) -> None:
+        node = self.problem.node[task]
+        for window in self.problem.window[node["first_window"] : node["end_window"]]:
+            if window["earliest"] <= start and node["first_window"] != task:
+                state.window[task] = window
+
+    def _starts(self, state: State, work: Scratch) -> list[int]:
+        starts = state.stop["start"].copy()
+        if self.problem.comfort.wait:
+            best_starts(self.problem, state, work)
+            starts[: self.problem.tasks] = work.clock["start"]
+        return starts.tolist()
+
+    def _route_of(self, state: State, starts: list[int], nodes: list[int]) -> Route:
+        idx = nodes[0] - self.problem.tasks
+        (nurse, shift), rest_after = self.shifts[idx], state.route["rest_after"][idx]
+        stops = tuple(Stop(self.visits[task].id, starts[task]) for task in nodes[1:])
+        route = Route(nurse.id, stops, shift)
+        if rest_after == NONE:
+            return route
+        return with_break(self.day, route, position=nodes.index(rest_after))

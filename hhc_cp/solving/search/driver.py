@@ -7,7 +7,6 @@ from collections.abc import Callable, Hashable, Iterator
 import numpy as np
 
 from hhc_cp.domain import Day, Plan, Rules, Solution
-from hhc_cp.domain.units import HUNDRED
 from hhc_cp.schedule.limits import weight_unit
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import Evidence, Workday, non_dominated
@@ -67,10 +66,12 @@ class Search:
             control["impatience"] = problem.scale / 100 if progress < 0.5 else 0
             anneal(problem, state, self._scratch, archive, control, saved, rounds)
             if cooled > POOLING_FROM and rounds >= problem.tasks / 2:
-                self._boundary.note_workdays(state, workdays)
+                self._boundary.note_workdays(state, self._scratch, workdays)
             costs = archive.entry["cost"][archive.entry["downgrading"] <= epsilon]
             if self._watch and (cost := costs.min(initial=np.inf)) < np.inf:
-                self._watch(int(archive.shortfall.sum()), round(cost * HUNDRED))
+                self._watch(
+                    int(archive.shortfall.sum()), round(cost * self._boundary.rules.travel_price)
+                )
         return Evidence(self._harvest(archive, epsilon, budget), workdays=tuple(workdays.values()))
 
     def _harvest(self, archive: Archive, epsilon: int, budget: Budget) -> tuple[Solution, ...]:
@@ -89,7 +90,7 @@ class Search:
 
     def _finish(self, state: State, budget: Budget) -> Solution | None:
         Filler(self.problem, state, self._scratch, budget).fill()
-        return self._boundary.unload(state)
+        return self._boundary.unload(state, self._scratch)
 
     def _load(self, plan: Plan) -> State:
         state = self._empty()

@@ -56,7 +56,7 @@ class Filler:
         self._trials = 0
 
     def fill(self) -> None:
-        while self.plan.total["unplaced"][0] and self.budget.left and self._insert_some():
+        while self.plan.shortfall.any() and self.budget.left and self._insert_some():
             pass
 
     def _insert_some(self) -> bool:
@@ -68,7 +68,8 @@ class Filler:
             while (twin := int(node["twin"][team[-1]])) != task:
                 team.append(twin)
             led = leader == NONE or plan.stop["route"][leader] != NONE
-            if led and self.budget.left and self._place(team, len(team), breaks):
+            alone = node["follower"][task] == NONE
+            if led and alone and self.budget.left and self._place(team, len(team), breaks):
                 inserted, kept, breaks = True, plan.memory.copy(), self._lift_breaks()
         plan.memory[:] = kept
         return inserted
@@ -84,11 +85,17 @@ class Filler:
         plan, work = self.plan, self.work
         if not left:
             return self._rest(self._linked_routes(team), breaks)
-        slots = work.slots[: _list_every_slot(self.day, plan, work, team[-left])]
-        for after in self._attempts(np.sort(slots, order="price")["after"].tolist()):
-            row = np.array([[team[-left], plan.stop["route"][after], after, 0]], np.int64)
-            if lay_out(self.day, plan, work, row, False) and self._place(team, left - 1, breaks):
-                return True
+        node = self.day.node[task := team[-left]]
+        for window in range(node["first_window"], node["end_window"]):
+            if node["first_window"] != task:
+                plan.window[task] = self.day.window[window]
+            slots = work.slots[: _list_every_slot(self.day, plan, work, task)]
+            for after in self._attempts(np.sort(slots, order="price")["after"].tolist()):
+                row = np.array([[task, plan.stop["route"][after], after, 0]], np.int64)
+                if lay_out(self.day, plan, work, row, False) and self._place(
+                    team, left - 1, breaks
+                ):
+                    return True
         return False
 
     def _rest(self, routes: list[int], breaks: np.ndarray) -> bool:
@@ -130,7 +137,8 @@ class Filler:
         stop = self.plan.stop[: self.day.tasks]
         in_time = stop["start"] + stop["duration"] <= self.day.shift["rest_latest"][route]
         tasks = np.flatnonzero((stop["route"] == route) & in_time).tolist()
-        return list(dict.fromkeys([int(breaks[route]), *tasks, self.day.tasks + route]))
+        missed = [NONE] * self.day.shift["has_lunch"][route]
+        return list(dict.fromkeys([int(breaks[route]), *tasks, self.day.tasks + route, *missed]))
 
 
 @kernel

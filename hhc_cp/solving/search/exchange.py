@@ -82,7 +82,7 @@ def _rejoining(day: Problem, plan: State, origin: int, other: int) -> float:
     """The added travel from `origin` to the successor of `other`, and a charge if it is late."""
     goal = plan.stop[other].next
     leg = day.outbound[day.node[origin].place, day.node[goal].place]
-    limit = min(plan.stop[goal].latest, max(day.node[goal].due, plan.stop[goal].start))
+    limit = min(plan.stop[goal].latest, max(plan.window[goal].due, plan.stop[goal].start))
     late = plan.stop[origin].start + day.node[origin].duration + leg - limit
     return leg - plan.stop[origin].leg + LATE_STRAIN * max(0, late)
 

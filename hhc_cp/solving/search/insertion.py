@@ -8,9 +8,10 @@ import numpy as np
 
 from hhc_cp.schedule.limits import BARRED, NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
+from hhc_cp.solving.search.guessing import Gap, guess_comfort, survey
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, chance, touch
-from hhc_cp.solving.search.state import State, attach, cost, detach, may_take
+from hhc_cp.solving.search.state import State, attach, choose_window, cost, detach, may_take
 from hhc_cp.solving.search.timing import (
     arrival,
     delay,
@@ -28,17 +29,25 @@ NEAR_ROUTES, FULL_SCANS = 8, 0.1
 
 
 @inner_kernel
-def insert(day: Problem, plan: State, work: Scratch, task: int, reward: float) -> bool:
-    """Insert a task at its cheapest place, overlooking each with chance BLINK.
+def insert(
+    day: Problem, plan: State, work: Scratch, task: int, reward: float, worth: float
+) -> bool:
+    """Insert a task at its cheapest place below `worth`, overlooking each with chance BLINK.
 
     A nurse who would use the task's skill for the first time is cheaper by `reward`.
     """
     nearby = len(plan.route) > NEAR_ROUTES and not chance(work, FULL_SCANS)
+    best_after, best_rest_first, best_window = NONE, 0, NONE
     while True:
-        sure = list_slots(day, plan, work, task, reward, BLINK, nearby)
-        after, rest_first = _choose(day, plan, work, task, sure)
-        if after != NONE:
-            _place(day, plan, work, task, after, rest_first)
+        for window in range(day.node[task].first_window, day.node[task].end_window):
+            choose_window(day, plan, task, window)
+            sure = list_slots(day, plan, work, task, reward, BLINK, nearby)
+            price, after, rest_first = _choose(day, plan, work, task, sure)
+            if price < worth:
+                worth, best_after, best_rest_first, best_window = price, after, rest_first, window
+        if best_after != NONE:
+            choose_window(day, plan, task, best_window)
+            _place(day, plan, work, task, best_after, best_rest_first)
             return True
         if not nearby:
             return False
@@ -64,28 +73,35 @@ def list_slots(
         if not may_take(day, plan, nurse, task):
             continue
         base, before = _nurse_price(day, plan, nurse, task, reward), day.tasks + route
+        outline, elapsed = survey(day, plan, task, route), 0
         for _ in range(plan.route[route].size + 1):
             after, before = before, plan.stop[before].next
             origin, goal = plan.stop[after], plan.stop[before]
+            elapsed += origin.leg + (origin.duration if after < day.tasks else 0)
             if goal.latest < earliest + node.duration:
                 continue
             free = origin.start + origin.duration
-            least_late = (free - node.due) * day.late_price / node.team
-            if free > latest or (least_late > 0 and base + least_late > best):
+            least_late = (free - plan.window[task].due) * day.late_price / node.team
+            if free > latest or (least_late > 0 and base + outline.hope + least_late > best):
                 break
             there, onward = inbound[origin.place], outbound[goal.place]
             detour = base + there + onward - origin.leg
-            if detour >= best:
+            if detour + outline.hope >= best:
                 continue
             rests = plan.route[route].rest_after == after
             for rest_first in range(1 + rests):
-                start = arrival(day, route, after, task, free, there, rest_first == 1)
+                start = arrival(day, plan, route, after, task, free, there, rest_first == 1)
                 start, rest_next = max(earliest, start), rests and rest_first == 0
-                onto = arrival(day, route, task, before, start + node.duration, onward, rest_next)
+                onto = arrival(
+                    day, plan, route, task, before, start + node.duration, onward, rest_next
+                )
                 if start > latest or onto > goal.latest:
                     continue
                 delays = before < day.tasks and onto > goal.start
                 price = detour + _late_price(day, plan, task, start, before, onto if delays else 0)
+                if day.comfort.priced:
+                    gap = Gap(after, elapsed - origin.leg, there, onward, start, latest, onto)
+                    price += guess_comfort(day, plan, task, outline, gap)
                 if price >= best or chance(work, blink):
                     continue
                 slot = work.slots[count]
@@ -112,20 +128,18 @@ def _nurse_price(day: Problem, plan: State, nurse: int, task: int, reward: float
 @inner_kernel
 def _late_price(day: Problem, plan: State, task: int, start: int, before: int, onto: int) -> float:
     """The lateness that a start adds, if it puts off the next task, `before`, until `onto`."""
-    node, following = day.node[task], day.node[before]
-    late = max(0, start - node.due)
-    price = late * day.late_price / node.team
-    if onto > following.due:
-        added = onto - max(following.due, plan.stop[before].start)
-        price += added * day.late_price / following.team
-        late = max(late, onto - following.due)
+    late, due = max(0, start - plan.window[task].due), plan.window[before].due
+    price = late * day.late_price / day.node[task].team
+    if onto > due:
+        price += (onto - max(due, plan.stop[before].start)) * day.late_price / day.node[before].team
+        late = max(late, onto - due)
     return price + max(0.0, late - plan.total[0].worst_late) * day.worst_late_price
 
 
 @inner_kernel
 def _linked_latest(day: Problem, plan: State, task: int) -> tuple[int, int]:
     """The last start that linked tasks might allow, and the last that delays none of them."""
-    latest, harmless = day.node[task].latest, NEVER
+    latest, harmless = plan.window[task].latest, NEVER
     for idx in range(day.node[task].first_link, day.node[task].end_link):
         other = plan.stop[day.link[idx].other]
         if other.route != NONE:
@@ -159,7 +173,9 @@ def _list_routes(day: Problem, plan: State, work: Scratch, task: int, nearby: bo
 
 
 @inner_kernel
-def _choose(day: Problem, plan: State, work: Scratch, task: int, sure: int) -> tuple[int, int]:
+def _choose(
+    day: Problem, plan: State, work: Scratch, task: int, sure: int
+) -> tuple[float, int, int]:
     """Try the listed slots in order of their floors, until none can beat the best."""
     best, chosen = (np.inf if sure == NONE else work.slots[sure].price), sure
     while day.coupled:
@@ -175,8 +191,8 @@ def _choose(day: Problem, plan: State, work: Scratch, task: int, sure: int) -> t
         if price < best:
             best, chosen = price, hope
     if chosen == NONE:
-        return NONE, 0
-    return work.slots[chosen].after, work.slots[chosen].rest_first
+        return np.inf, NONE, 0
+    return best, work.slots[chosen].after, work.slots[chosen].rest_first
 
 
 @inner_kernel

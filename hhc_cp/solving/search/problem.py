@@ -7,6 +7,7 @@ then the end of every shift. Each shift is one route.
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,10 @@ import numpy as np
 from hhc_cp.domain import NO_ROAD, Day, Rules, Visit
 from hhc_cp.domain.units import HUNDRED, MINUTE
 from hhc_cp.schedule import limits
-from hhc_cp.schedule.limits import BARRED, NEVER, gap_range, nurse_kinds, start_range
+from hhc_cp.schedule.limits import BARRED, NEVER, nurse_kinds, start_range
+from hhc_cp.schedule.pricing import prices_comfort
+from hhc_cp.schedule.punctuality import spread_of
+from hhc_cp.schedule.timeline import is_lunch
 
 NONE = -1
 NEIGHBOURS = 100
@@ -29,13 +33,12 @@ def record(*fields: str, kind: type = np.int32) -> np.dtype:
 NODE = record(
     "place",
     "duration",  # For the start of a shift, the time until the shift starts.
-    "earliest",
-    "latest",
-    "due",  # A later start is priced.
+    "earliest",  # Of its first window.
+    "due",  # Of its last.
     "skill",
     "weight",
     "rank",  # An index into the state's shortfall.
-    "counts",  # 1 for one task of each visit, which stands for it in the shortfall.
+    "counts",  # 1 for one task of each visit, unless it may be skipped: the shortfall counts these.
     "team",  # How many tasks the visit has.
     "twin",  # The ring of the visit's tasks.
     "rival",  # The ring of the tasks that may not share a nurse.
@@ -44,17 +47,45 @@ NODE = record(
     "first_link",
     "end_link",
     "remoteness",
+    "follower",  # A task of a visit without which this one is not served.
+    "first_window",
+    "end_window",
+    "spread",
+    "urgency",
 )
-LINK = record("other", "least", "most")
-"""The other task starts between `least` and `most` after this one."""
-SHIFT = record("nurse", "kind", "rest_duration", "rest_earliest", "rest_latest", "has_rest")
-NURSE = record("max_visits", "max_skills")
+WINDOW = record("earliest", "latest", "due")
+"""A start after `due` is priced."""
+LINK = record("other", "least", "most", "binds")
+"""The other task starts between `least` and `most` after this one. Only a patient's calls do not
+`bind`, and can be served or moved without each other."""
+SHIFT = record(
+    "nurse", "kind", "rest_duration", "rest_earliest", "rest_latest", "has_rest", "has_lunch", "end"
+)
+NURSE = record("max_visits", "max_skills", "fair_share")
+
+
+class Comfort(NamedTuple):
+    """The prices of all that is not paid for insertion by insertion."""
+
+    priced: bool
+    spread: int
+    risk: float
+    wait: float
+    fair: float
+    overtime: float
+    idle: float
+    skip: np.ndarray
+    """By task: its share of the price of leaving its visit out, or infinity."""
+    lunch: np.ndarray
+    """By route."""
 
 
 class Problem(NamedTuple):
     """Costs are in ticks of travel."""
 
     node: np.ndarray
+    window: np.ndarray
+    """The first of each node, and then all those of each task that has several."""
     link: np.ndarray
     shift: np.ndarray
     nurse: np.ndarray
@@ -74,6 +105,7 @@ class Problem(NamedTuple):
     late_price: float
     worst_late_price: float
     stranger_price: float
+    comfort: Comfort
     scale: float
     """The mean journey to a task's near neighbours: the yardstick for temperatures and prices."""
 
@@ -88,7 +120,7 @@ def build_problem(day: Day, rules: Rules) -> Problem:
     visits = task_visits(day)
     outbound = np.where(day.travel.matrix == NO_ROAD, NEVER, day.travel.matrix).astype(np.int32)
     node = _nodes(day, rules, visits)
-    link = _join(node, visits, rules)
+    window, link = _windows(day, rules, node, visits), _join(day, rules, node, visits)
     tasks = node[: len(visits)]
     homes = np.unique(node["place"][len(visits) :])
     tasks["remoteness"] = outbound[np.ix_(homes, tasks["place"])].min(axis=0, initial=NEVER)
@@ -96,6 +128,7 @@ def build_problem(day: Day, rules: Rules) -> Problem:
     near = _neighbours(tasks, np.minimum(outbound, inbound))
     return Problem(
         node=node,
+        window=window,
         link=link,
         shift=_shifts(day),
         nurse=_nurses(day, rules, len(visits)),
@@ -107,9 +140,10 @@ def build_problem(day: Day, rules: Rules) -> Problem:
         whole_minutes=rules.whole_minutes,
         every_nurse_works=rules.every_nurse_works,
         coupled=len(link) > 0 or (lateness and rules.late_price + rules.worst_late_price > 0),
-        late_price=lateness * rules.late_price / HUNDRED,
-        worst_late_price=lateness * rules.worst_late_price / HUNDRED,
-        stranger_price=float(rules.preference_price),
+        late_price=lateness * rules.late_price / rules.travel_price,
+        worst_late_price=lateness * rules.worst_late_price / rules.travel_price,
+        stranger_price=HUNDRED * rules.preference_price / rules.travel_price,
+        comfort=_comfort(day, rules, visits),
         scale=_typical_journey(tasks, near, outbound),
     )
 
@@ -119,24 +153,54 @@ def _nodes(day: Day, rules: Rules, visits: list[Visit]) -> np.ndarray:
     skill = {service.id: idx for idx, service in enumerate(day.services)}
     rank = {rank: idx for idx, rank in enumerate(day.ranks, start=1)}
     node = np.zeros(len(visits) + 2 * len(shifts), NODE)
-    node["due"], node["leader"], node["team"] = NEVER, NONE, 1
+    node["due"], node["leader"], node["follower"], node["team"] = NEVER, NONE, NONE, 1
     tasks, starts, ends = np.split(node, [len(visits), len(visits) + len(shifts)])
 
     for task, visit in zip(tasks, visits, strict=True):
         task["place"], task["duration"] = day.travel.index[visit.location_id], visit.duration
-        task["earliest"], task["latest"] = start_range(visit, rules)
+        task["earliest"], task["urgency"] = start_range(visit, rules).first, visit.urgency
+        task["spread"], task["counts"] = spread_of(day, rules, visit), visit.skip_price is None
         task["due"], task["rank"] = visit.latest, rank[visit.rank]
         task["skill"], task["team"] = skill[visit.service_id], visit.nurses_needed
         task["weight"] = day.service[visit.service_id].weight
     tasks["twin"] = _rings(visit.id for visit in visits)
-    tasks["counts"] = tasks["twin"] >= np.arange(len(tasks))
+    tasks["counts"] &= tasks["twin"] >= np.arange(len(tasks))
     tasks["rival"] = _rings(v.id if rules.repeat_visits else v.patient_id for v in visits)
 
     starts["place"] = [day.travel.index[shift.start_location] for shift in shifts]
     starts["duration"] = [shift.start for shift in shifts]
     ends["place"] = [day.travel.index[shift.end_location] for shift in shifts]
-    ends["latest"] = list(map(limits.back_by, shifts))
     return node
+
+
+def _windows(day: Day, rules: Rules, node: np.ndarray, visits: list[Visit]) -> np.ndarray:
+    """Notes where the windows of each task stand."""
+    shifts = [shift for nurse in day.nurses for shift in nurse.shifts]
+    own = [[(*span, due) for span, due in limits.windows(visit, rules)] for visit in visits]
+    rows = [windows[0] for windows in own] + [(0, 0, NEVER)] * len(shifts)
+    rows += [(0, limits.back_by(shift), NEVER) for shift in shifts]
+    for task, windows in enumerate(own):
+        first = len(rows) if len(windows) > 1 else task
+        node[task]["first_window"], node[task]["end_window"] = first, first + len(windows)
+        rows += windows * (len(windows) > 1)
+    return np.array(rows, WINDOW)
+
+
+def _comfort(day: Day, rules: Rules, visits: list[Visit]) -> Comfort:
+    prices = (
+        rules.risk_price,
+        rules.wait_price,
+        rules.fair_price,
+        rules.overtime_price,
+        rules.idle_price,
+    )
+    risk, wait, fair, overtime, idle = (price / rules.travel_price for price in prices)
+    skip = [np.inf if v.skip_price is None else v.skip_price / v.nurses_needed for v in visits]
+    rests = [shift.rest for nurse in day.nurses for shift in nurse.shifts]
+    lunch = [(rest and rest.lunch_price) or 0 for rest in rests]
+    priced = prices_comfort(day, rules) or any(v.skip_price is not None for v in visits)
+    lumps = (np.array(each, float) * HUNDRED / rules.travel_price for each in (skip, lunch))
+    return Comfort(priced, rules.spread, risk, wait, fair, overtime, idle, *lumps)
 
 
 def _rings(keys: Iterable[str]) -> list[int]:
@@ -150,24 +214,23 @@ def _rings(keys: Iterable[str]) -> list[int]:
     return following
 
 
-def _join(node: np.ndarray, visits: list[Visit], rules: Rules) -> np.ndarray:
-    """The links of twins and followers, seen from both sides. Notes each task's share of them."""
+def _join(day: Day, rules: Rules, node: np.ndarray, visits: list[Visit]) -> np.ndarray:
+    """The links of twins, followers and calls, seen from both sides. Notes each task's share."""
     tasks_of = defaultdict(list)
     for task, visit in enumerate(visits):
         tasks_of[visit.id].append(task)
-    links: list[list[tuple[int, int, int]]] = [[] for _ in visits]
+    links: list[list[tuple[int, int, int, bool]]] = [[] for _ in visits]
     for task, visit in enumerate(visits):
-        links[task] += [(twin, 0, 0) for twin in tasks_of[visit.id] if twin != task]
-        root = visit
-        while root.follows is not None:
-            root = visits[tasks_of[root.follows][0]]
-        node[task]["group"] = tasks_of[root.id][0]
+        links[task] += [(twin, 0, 0, True) for twin in tasks_of[visit.id] if twin != task]
+        node[task]["group"] = tasks_of[limits.chain_head(day, visit)][0]
         if visit.follows is not None:
-            least, most = gap_range(visit, rules)
             node[task]["leader"] = tasks_of[visit.follows][0]
-            for leader in tasks_of[visit.follows]:
-                links[leader].append((task, least, most))
-                links[task].append((leader, -most, -least))
+            if visit.inseparable:
+                node["follower"][tasks_of[visit.follows]] = task
+    for first, second, (least, most) in limits.links(day, rules):
+        for later, sooner in product(tasks_of[second.id], tasks_of[first.id]):
+            links[sooner].append((later, least, most, second.follows == first.id))
+            links[later].append((sooner, -most, -least, second.follows == first.id))
     bounds = np.cumsum([0, *map(len, links)])
     node["first_link"][: len(visits)], node["end_link"][: len(visits)] = bounds[:-1], bounds[1:]
     return np.array([link for own in links for link in own], LINK)
@@ -178,10 +241,12 @@ def _shifts(day: Day) -> np.ndarray:
     rows: list[tuple[int, ...]] = []
     kind_of = {nurse.id: idx for idx, kind in enumerate(nurse_kinds(day)) for nurse in kind}
     for idx, nurse in enumerate(day.nurses):
-        for rest in (shift.rest for shift in nurse.shifts):
-            kind = kind_of[nurse.id] if len(nurse.shifts) == 1 else -1 - len(rows)
+        for shift in nurse.shifts:
+            kind, rest = kind_of[nurse.id] if len(nurse.shifts) == 1 else -1 - len(rows), shift.rest
             pause = (rest.duration, rest.earliest, rest.latest, 1) if rest else (0, 0, 0, 0)
-            rows.append((idx, kind, *pause))
+            rows.append(
+                (idx, kind, *pause, is_lunch(rest), NEVER if shift.end is None else shift.end)
+            )
     return np.array(rows, SHIFT)
 
 
@@ -190,6 +255,7 @@ def _nurses(day: Day, rules: Rules, tasks: int) -> np.ndarray:
         (
             tasks if nurse.max_visits is None else min(tasks, nurse.max_visits),
             len(nurse.skills) - rules.leave_skill_unused,
+            min(NEVER, day.fair_shares[nurse.id]),
         )
         for nurse in day.nurses
     ]

@@ -4,6 +4,7 @@ import numpy as np
 
 from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
+from hhc_cp.solving.search.comfort import price_comfort
 from hhc_cp.solving.search.insertion import insert
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, uniform
@@ -12,6 +13,7 @@ from hhc_cp.solving.search.timing import retime
 
 BY_RANK = 0.7
 """While visits are left out, how often those of higher rank go in first."""
+SERVED_ANYWAY = 0.1
 SHUFFLED, MOST_LINKED, LAST_DUE, FIRST_OPEN, TIGHTEST, FARTHEST, NEAREST = range(7)
 SORTINGS = np.repeat(np.arange(7), [4, 1, 1, 1, 2, 2, 1])
 """One is drawn for each round, so these are their odds."""
@@ -32,12 +34,29 @@ def recreate(
         if plan.stop[task].route != NONE:
             continue
         excess = max(0.0, plan.total[0].downgrading - epsilon)
-        fits = insert(day, plan, work, task, price * min(excess, day.node[task].weight))
+        reward = price * min(excess, day.node[task].weight)
+        fits = insert(day, plan, work, task, reward, _worth(day, plan, work, task))
+        fits |= day.comfort.skip[task] < np.inf
         if limit < np.inf and (not fits or cost(day, plan) > limit):
             return False
     if len(day.link) > 0 and plan.total[0].unplaced > 0:
         drop_orphans(day, plan, work)
+    if day.comfort.priced:
+        price_comfort(day, plan, work)
     return True
+
+
+@inner_kernel
+def _worth(day: Problem, plan: State, work: Scratch, task: int) -> float:
+    """The most to pay for a place. A task that may be skipped is now and then served whatever it
+    costs, since another may need it, and mostly once it has a partner in the plan."""
+    node = day.node[task]
+    if day.comfort.skip[task] == np.inf or chance(work, SERVED_ANYWAY):
+        return np.inf
+    for partner in (node.twin, node.leader, node.follower):
+        if partner != NONE and plan.stop[partner].route != NONE and chance(work, 1 - SERVED_ANYWAY):
+            return np.inf
+    return day.comfort.skip[task] * (0.5 + 1.5 * uniform(work))
 
 
 @inner_kernel
@@ -84,15 +103,15 @@ def _sort_key(day: Problem, task: int, sorting: int) -> int:
 
 @outlined_kernel
 def drop_orphans(day: Problem, plan: State, work: Scratch) -> None:
-    """Eject every task whose twin or leader is not served."""
+    """Eject every task whose twin, leader or inseparable follower is not served."""
     dropped = True
     while dropped:
         dropped = False
         for task in range(day.tasks):
-            twin, leader = day.node[task].twin, day.node[task].leader
-            alone = plan.stop[twin].route == NONE
-            unled = leader != NONE and plan.stop[leader].route == NONE
-            if (alone or unled) and plan.stop[task].route != NONE:
+            node, alone = day.node[task], False
+            for partner in (node.twin, node.leader, node.follower):
+                alone |= partner != NONE and plan.stop[partner].route == NONE
+            if alone and plan.stop[task].route != NONE:
                 eject(day, plan, work, task)
                 dropped = True
         retime(day, plan, work)

@@ -1,18 +1,20 @@
 """The three ways to take a plan apart. Each leaves loose tasks and routes to be retimed."""
 
+import numpy as np
+
 from hhc_cp.schedule.limits import BARRED
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
 from hhc_cp.solving.search.exchange import cut_out, exchange
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, loosen, uniform
-from hhc_cp.solving.search.state import State, attach, may_take
+from hhc_cp.solving.search.state import IDLE, State, attach, choose_window, may_take
 
 REMOVED, REMOVED_BESIDES = 10.0, 5.0
 """The mean number of tasks removed in strings, alone and after an exchange or a forcing."""
 LONGEST_STRING = 10.0
 # How often each thing happens.
 EXCHANGES, FORCINGS, SPLIT_STRINGS, PARTNERS_LOOSENED, REST_MOVED = 0.5, 0.03, 0.5, 0.8, 0.2
-ROUND_UNSERVED, FORCED_ALONE = 0.3, 0.4
+ROUND_UNSERVED, FORCED_ALONE, CALLS_LOOSENED, LUNCH_MISSED = 0.3, 0.4, 0.05, 0.05
 FEW_TASKS = 16
 """With fewer, each visit has few places to go, and forcing is more often the only way on."""
 UNSERVED_TRIED = 8
@@ -22,7 +24,7 @@ UNSERVED_TRIED = 8
 @inner_kernel
 def ruin(day: Problem, plan: State, work: Scratch) -> None:
     seed, draw, size, spared = below(work, day.tasks), uniform(work), REMOVED, NONE
-    few_tasks, incomplete = day.tasks < FEW_TASKS, plan.total[0].unplaced > 0
+    few_tasks, incomplete = day.tasks < FEW_TASKS, np.sum(plan.shortfall[IDLE + 1 :]) > 0
     if incomplete:
         unserved = _recall_unserved(day, plan, work)
         seed = unserved if chance(work, ROUND_UNSERVED) else seed
@@ -67,6 +69,8 @@ def _remove_strings(
         work.open[route] = route != spared
     for centre in day.near[seed]:
         route = plan.stop[centre].route
+        if route == NONE and day.comfort.skip[centre] < np.inf:
+            loosen(work, centre)
         if route == NONE or not work.open[route]:
             continue
         work.open[route] = False
@@ -119,6 +123,9 @@ def _force(day: Problem, plan: State, work: Scratch, seed: int) -> None:
             eject(day, plan, work, task)
         if plan.stop[task].route == NONE and may_take(day, plan, day.shift[route].nurse, task):
             loosen(work, task)
+            first, end = day.node[task].first_window, day.node[task].end_window
+            if end - first > 1:
+                choose_window(day, plan, task, first + below(work, end - first))
             attach(day, plan, task, gap)
             gap = task
         if chance(work, FORCED_ALONE):
@@ -136,10 +143,10 @@ def _loosen_partners(day: Problem, plan: State, work: Scratch) -> None:
         if plan.stop[task].route != NONE:
             continue
         for idx in range(day.node[task].first_link, day.node[task].end_link):
-            other = day.link[idx].other
+            other, binds = day.link[idx].other, day.link[idx].binds
             if plan.stop[other].route == NONE:
                 loosen(work, other)
-            elif chance(work, PARTNERS_LOOSENED):
+            elif chance(work, PARTNERS_LOOSENED if binds else CALLS_LOOSENED):
                 eject(day, plan, work, other)
 
 
@@ -154,4 +161,5 @@ def _move_rest(day: Problem, plan: State, work: Scratch, route: int) -> None:
         if plan.stop[task].start + day.node[task].duration > moment:
             break
         gap = task
-    plan.route[route].rest_after = gap
+    missed = shift.has_lunch and chance(work, LUNCH_MISSED)
+    plan.route[route].rest_after = NONE if missed else gap

@@ -11,6 +11,8 @@ from hhc_cp.solving.search.state import State, detach
 MARK = record("loose", "stale", "touched", kind=np.int8)
 """By node, except `touched`, which is by route."""
 COUNT = record("loose", "stale", "touched", "delays", "slots")
+CLOCK = record("start", "slow", "feared", "slow_limit", kind=np.int64)
+"""A task's start; and on a slow day its start, its feared arrival, and its last harmless start."""
 DELAY = record("node", "start")
 SLOT = np.dtype([("price", np.float64), ("after", np.int32), ("rest_first", np.int32)])
 """A place for a task: the node before it, and whether that gap's break comes before the task."""
@@ -38,6 +40,7 @@ class Scratch(NamedTuple):
     """Whether a route may still be picked."""
     absence: np.ndarray
     """By task: what it weighs that it is left out."""
+    clock: np.ndarray
 
 
 def new_scratch(day: Problem, seed: int) -> Scratch:
@@ -55,6 +58,7 @@ def new_scratch(day: Problem, seed: int) -> Scratch:
         routes=np.zeros(len(day.shift), np.int32),
         open=np.zeros(len(day.shift), np.bool_),
         absence=np.zeros(day.tasks),
+        clock=np.zeros(day.tasks, CLOCK),
     )
 
 
@@ -83,6 +87,14 @@ def touch(work: Scratch, route: int) -> None:
         work.mark[route].touched = 1
         work.touched[work.filled[0].touched] = route
         work.filled[0].touched += 1
+
+
+@inner_kernel
+def next_touched(work: Scratch) -> int:
+    work.filled[0].touched -= 1
+    route = work.touched[work.filled[0].touched]
+    work.mark[route].touched = 0
+    return route
 
 
 @inner_kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from hhc_cp.schedule.limits import BARRED
 from hhc_cp.solving.jit import inner_kernel
-from hhc_cp.solving.search.problem import NONE, Problem, record
+from hhc_cp.solving.search.problem import NONE, WINDOW, Problem, record
 
 IDLE = 0
 """The first entry of the shortfall; the ranks follow."""
@@ -16,9 +16,17 @@ STOP = record("next", "previous", "route", "start", "latest", "leg", "place", "d
 `leg` is the journey to the next node. A task that is not served has no route. `place` and
 `duration` repeat the problem's, so that walking a route reads one array."""
 ROUTE = record("size", "rest_after")
-LOAD = record("visits", "skills")
+LOAD = record("visits", "skills", "care")
 TOTAL = record(
-    "unplaced", "travel", "strangers", "downgrading", "late", "worst_late", kind=np.float64
+    "unplaced",
+    "travel",
+    "strangers",
+    "downgrading",
+    "late",
+    "worst_late",
+    "comfort",
+    "idlest",
+    kind=np.float64,
 )
 
 
@@ -34,6 +42,8 @@ class State(NamedTuple):
     total: np.ndarray
     shortfall: np.ndarray
     """Nurses who must work and do not, then the visits left out at each rank."""
+    window: np.ndarray
+    """The one that each node is to start in. Where none has a choice, these are the day's own."""
 
 
 def empty_state(day: Problem, skills: int, ranks: int, total_weight: int) -> State:
@@ -45,10 +55,11 @@ def empty_state(day: Problem, skills: int, ranks: int, total_weight: int) -> Sta
         (np.dtype(np.int32), nurses * skills),
         (TOTAL, 1),
         (np.dtype(np.int32), ranks + 1),
+        (WINDOW, len(day.node) * (len(day.window) > len(day.node))),
     ]
     words = np.cumsum([0] + [-(-kind.itemsize * count // 8) for kind, count in layout])
     memory = np.zeros(words[-1], np.int64)
-    stop, route, load, uses, total, shortfall = (
+    stop, route, load, uses, total, shortfall, window = (
         np.frombuffer(memory, kind, count, 8 * offset)
         for (kind, count), offset in zip(layout, words, strict=False)
     )
@@ -56,13 +67,15 @@ def empty_state(day: Problem, skills: int, ranks: int, total_weight: int) -> Sta
     starts = day.tasks + np.arange(routes)
     stop["route"] = np.concatenate([np.full(day.tasks, NONE), np.tile(np.arange(routes), 2)])
     stop["next"][starts], stop["previous"][starts + routes] = starts + routes, starts
-    for field in ("latest", "place", "duration"):
-        stop[field] = day.node[field]
-    route["rest_after"] = np.where(day.shift["has_rest"], starts, NONE)
+    stop["place"], stop["duration"] = day.node["place"], day.node["duration"]
+    window[:] = day.window[: len(window)]
+    window = window if len(window) else day.window
+    stop["latest"] = window["latest"]
+    route["rest_after"] = np.where(day.shift["has_rest"] > day.shift["has_lunch"], starts, NONE)
     total["unplaced"], total["downgrading"] = day.tasks, total_weight
     shortfall[:] = np.bincount(day.node["rank"], day.node["counts"], minlength=ranks + 1)
     shortfall[IDLE] = nurses * day.every_nurse_works
-    return State(memory, stop, route, load, uses.reshape(nurses, skills), total, shortfall)
+    return State(memory, stop, route, load, uses.reshape(nurses, skills), total, shortfall, window)
 
 
 @inner_kernel
@@ -83,7 +96,9 @@ def compare(left: np.ndarray, right: np.ndarray) -> int:
 @inner_kernel
 def cost(day: Problem, plan: State) -> float:
     total = plan.total[0]
-    return total.travel + total.strangers * day.stranger_price + late_cost(day, plan)
+    return (
+        total.travel + total.strangers * day.stranger_price + late_cost(day, plan) + total.comfort
+    )
 
 
 @inner_kernel
@@ -106,6 +121,12 @@ def may_take(day: Problem, plan: State, nurse: int, task: int) -> bool:
             return False
         rival = day.node[rival].rival
     return True
+
+
+@inner_kernel
+def choose_window(day: Problem, plan: State, task: int, window: int) -> None:
+    if day.node[task].end_window - day.node[task].first_window > 1:
+        plan.window[task] = day.window[window]
 
 
 @inner_kernel
@@ -153,6 +174,7 @@ def _count(day: Problem, plan: State, task: int, change: int) -> None:
     if day.every_nurse_works and _first_or_last(load.visits, change):
         plan.shortfall[IDLE] -= change
     load.visits += change
+    load.care += change * node.duration
     if _first_or_last(plan.uses[nurse, node.skill], change):
         load.skills += change
         plan.total[0].downgrading -= change * node.weight

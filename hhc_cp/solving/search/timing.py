@@ -17,7 +17,7 @@ from hhc_cp.solving.search.state import State, late_cost
 
 @inner_kernel
 def arrival(
-    day: Problem, route: int, origin: int, goal: int, free: int, leg: int, rest: bool
+    day: Problem, plan: State, route: int, origin: int, goal: int, free: int, leg: int, rest: bool
 ) -> int:
     """The first start at `goal` for a nurse who is `free` at `origin`, with or without a break."""
     at = free + leg
@@ -25,13 +25,18 @@ def arrival(
         shift, rested = day.shift[route], NEVER
         if free <= shift.rest_latest:
             rested = max(at, shift.rest_earliest) + shift.rest_duration
-        if origin >= day.tasks:  # She may instead set out too late to be owed a break,
+        if shift.has_lunch:
+            if goal >= day.tasks or at > shift.rest_latest:  # Not at the next door, so at the last.
+                before_leaving = max(free, shift.rest_earliest) + shift.rest_duration + leg
+                rested = max(rested, before_leaving) if origin < day.tasks else NEVER
+            at = rested
+        elif origin >= day.tasks:  # She may instead set out too late to be owed a break,
             at = min(rested, max(free, shift.rest_latest) + leg)
         elif goal < day.tasks or at > shift.rest_earliest:  # or be home too soon.
             at = rested
     if day.whole_minutes and goal < day.tasks:
         at += -at % MINUTE
-    return max(at, day.node[goal].earliest)
+    return max(at, plan.window[goal].earliest)
 
 
 @inner_kernel
@@ -40,28 +45,35 @@ def next_arrival(day: Problem, plan: State, node: int, start: int) -> int:
     stop = plan.stop[node]
     rest = plan.route[stop.route].rest_after == node
     return arrival(
-        day, stop.route, node, stop.next, start + day.node[node].duration, stop.leg, rest
+        day, plan, stop.route, node, stop.next, start + day.node[node].duration, stop.leg, rest
     )
+
+
+@inner_kernel
+def last_start(day: Problem, plan: State, task: int, limit: int) -> int:
+    """The last start in its window from which the next node of the route is reached by `limit`."""
+    stop = plan.stop[task]
+    free = limit - stop.leg
+    if plan.route[stop.route].rest_after == task:
+        shift, going_home = day.shift[stop.route], stop.next >= day.tasks
+        free = min(free - shift.rest_duration, shift.rest_latest)
+        rested = shift.rest_earliest + shift.rest_duration
+        if shift.has_lunch and rested + stop.leg > limit:  # Only the next door will do.
+            free = -NEVER if going_home else min(free, shift.rest_latest - stop.leg)
+        if rested > limit:
+            free = -NEVER
+        if going_home and not shift.has_lunch:
+            free = max(free, min(limit, shift.rest_earliest) - stop.leg)
+    latest = max(-NEVER, min(plan.window[task].latest, free - stop.duration))
+    return latest - latest % MINUTE if day.whole_minutes else latest
 
 
 @inner_kernel
 def set_latest(day: Problem, plan: State, task: int) -> None:
     """Work out `latest` from a task back to the start of its route."""
-    route = plan.stop[task].route
-    shift = day.shift[route]
     while task < day.tasks:
         stop = plan.stop[task]
-        limit = plan.stop[stop.next].latest
-        free = limit - stop.leg
-        if plan.route[route].rest_after == task:
-            unrested = min(limit, shift.rest_earliest) - stop.leg
-            free = min(free - shift.rest_duration, shift.rest_latest)
-            if shift.rest_earliest + shift.rest_duration > limit:
-                free = -NEVER
-            if stop.next >= day.tasks:
-                free = max(free, unrested)
-        latest = max(-NEVER, min(day.node[task].latest, free - day.node[task].duration))
-        stop.latest = latest - latest % MINUTE if day.whole_minutes else latest
+        stop.latest = last_start(day, plan, task, plan.stop[stop.next].latest)
         task = stop.previous
 
 
@@ -98,12 +110,12 @@ def spread(day: Problem, plan: State, work: Scratch, origin: int, budget: float,
 @inner_kernel
 def delay(day: Problem, plan: State, work: Scratch, task: int, start: int) -> None:
     """Move a start later, price that, and queue the task. Twins share their visit's lateness."""
-    node, entry = day.node[task], work.delays[work.filled[0].delays]
+    due, entry = plan.window[task].due, work.delays[work.filled[0].delays]
     entry.node, entry.start = task, plan.stop[task].start
     work.filled[0].delays += 1
-    if start > node.due:
-        plan.total[0].late += (start - max(node.due, entry.start)) / node.team
-        plan.total[0].worst_late = max(plan.total[0].worst_late, start - node.due)
+    if start > due:
+        plan.total[0].late += (start - max(due, entry.start)) / day.node[task].team
+        plan.total[0].worst_late = max(plan.total[0].worst_late, start - due)
     plan.stop[task].start = start
 
 
@@ -129,7 +141,7 @@ def _mend(day: Problem, plan: State, work: Scratch, route: int) -> None:
     node, start = day.tasks + route, 0
     while plan.route[route].size > 0:
         goal, at = plan.stop[node].next, next_arrival(day, plan, node, start)
-        if at > day.node[goal].latest:
+        if at > plan.window[goal].latest:
             eject(day, plan, work, goal if goal < day.tasks else node)
             node, start = day.tasks + route, 0
         elif goal >= day.tasks:
@@ -176,7 +188,7 @@ def _find_held_up(day: Problem, plan: State, work: Scratch) -> None:
         stop = plan.stop[task]
         if stop.route != NONE and stop.next < day.tasks and not work.mark[stop.next].stale:
             start = plan.stop[stop.next].start
-            if day.node[stop.next].earliest < start <= next_arrival(day, plan, task, stop.start):
+            if plan.window[stop.next].earliest < start <= next_arrival(day, plan, task, stop.start):
                 make_stale(work, stop.next)
         for idx in range(day.node[task].first_link, day.node[task].end_link):
             link = day.link[idx]
@@ -186,7 +198,7 @@ def _find_held_up(day: Problem, plan: State, work: Scratch) -> None:
 
 @inner_kernel
 def linked_earliest(day: Problem, plan: State, task: int) -> int:
-    earliest = day.node[task].earliest
+    earliest = plan.window[task].earliest
     for idx in range(day.node[task].first_link, day.node[task].end_link):
         other = plan.stop[day.link[idx].other]
         if other.route != NONE:
@@ -199,7 +211,7 @@ def _sum_lateness(day: Problem, plan: State) -> None:
     total = plan.total[0]
     total.late = total.worst_late = 0.0
     for task in range(day.tasks):
-        late = plan.stop[task].start - day.node[task].due
+        late = plan.stop[task].start - plan.window[task].due
         if late > 0 and plan.stop[task].route != NONE:
             total.late += late / day.node[task].team
             total.worst_late = max(total.worst_late, late)

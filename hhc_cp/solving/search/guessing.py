@@ -1,0 +1,124 @@
+"""What an insertion adds to the price of comfort, guessed from its own route alone.
+
+It only steers: a round is accepted on the price that `comfort` works out for the whole plan.
+"""
+
+from typing import NamedTuple
+
+from hhc_cp.domain.rules import CARRIED, FEARED
+from hhc_cp.schedule.limits import NEVER
+from hhc_cp.solving.jit import inner_kernel
+from hhc_cp.solving.search.comfort import deviation, unfairness
+from hhc_cp.solving.search.problem import NONE, Problem
+from hhc_cp.solving.search.state import State
+from hhc_cp.solving.search.timing import next_arrival
+
+MARGIN = (FEARED + CARRIED) / 100
+"""In deviations of the work just before: what is feared of that, and carried from earlier."""
+
+
+class Outline(NamedTuple):
+    """A route that sets out at `sets_out` and is `back` then must wait for all but `busy` of it."""
+
+    busy: int
+    sets_out: int
+    back: int
+    fixed: float
+    """What the task adds wherever it goes in the route."""
+    hope: float
+    """The least that it may add in all."""
+
+
+class Gap(NamedTuple):
+    after: int
+    elapsed: int
+    """The route's care and travel until the end of `after`."""
+    there: int
+    onward: int
+    start: int
+    latest: int
+    onto: int
+
+
+@inner_kernel
+def survey(day: Problem, plan: State, task: int, route: int) -> Outline:
+    prices, node = day.comfort, day.tasks + route
+    if not prices.priced:
+        return Outline(0, 0, 0, 0.0, 0.0)
+    busy, sets_out, back = 0 + plan.stop[node].leg, NEVER, 0
+    while plan.stop[node].next < day.tasks:
+        node = plan.stop[node].next
+        sets_out = min(sets_out, _last_free_start(plan, node, plan.stop[node].latest) - busy)
+        busy += plan.stop[node].duration + plan.stop[node].leg
+    if node < day.tasks:
+        back = next_arrival(day, plan, node, plan.stop[node].start)
+    nurse, duration = day.shift[route].nurse, day.node[task].duration
+    care, share = plan.load[nurse].care, day.nurse[nurse].fair_share
+    fixed = prices.fair * (unfairness(care + duration, share) - unfairness(care, share))
+    if node >= day.tasks and plan.route[route].rest_after != NONE:
+        fixed -= prices.lunch[route]
+    gain = prices.wait * max(0, back - sets_out - busy) + prices.idle * _too_idle(
+        day, plan, route, busy
+    )
+    return Outline(busy, sets_out, back, fixed, fixed - gain)
+
+
+@inner_kernel
+def guess_comfort(day: Problem, plan: State, task: int, outline: Outline, gap: Gap) -> float:
+    prices, origin, duration = day.comfort, plan.stop[gap.after], day.node[task].duration
+    route, goal = origin.route, plan.stop[origin.next]
+    busy = outline.busy + gap.there + duration + gap.onward - origin.leg
+    back = max(outline.back, gap.onto + outline.busy - gap.elapsed - origin.leg)
+    latest = min(gap.latest, _last_free_start(plan, task, goal.latest - gap.onward - duration))
+    sets_out = max(gap.start, latest) - gap.there - gap.elapsed
+    if gap.after < day.tasks:
+        sets_out = min(sets_out, outline.sets_out)
+    else:
+        sets_out = min(sets_out, outline.sets_out - (busy - outline.busy))
+    waiting = max(0, back - sets_out - busy) - max(
+        0, outline.back - outline.sets_out - outline.busy
+    )
+    end = day.shift[route].end
+    price = outline.fixed + prices.wait * waiting
+    price += prices.overtime * (max(0, back - end) - max(0, outline.back - end))
+    if prices.idle > 0:
+        idle = _too_idle(day, plan, route, busy) - _too_idle(day, plan, route, outline.busy)
+        price += prices.idle * idle
+    if prices.risk > 0:
+        price += prices.risk * _added_risk(day, plan, task, gap)
+    return price
+
+
+@inner_kernel
+def _last_free_start(plan: State, task: int, latest: int) -> int:
+    """Setting out later must not make a visit late, or later."""
+    served = plan.stop[task].route != NONE
+    return min(latest, max(plan.window[task].due, plan.stop[task].start if served else 0))
+
+
+@inner_kernel
+def _too_idle(day: Problem, plan: State, route: int, busy: int) -> float:
+    """By how much a route is idler than the idlest was before this round's ruin, nearly."""
+    shift = day.shift[route]
+    if shift.end == NEVER:
+        return 0.0
+    idle = shift.end - day.node[day.tasks + route].duration - busy
+    idle -= shift.rest_duration if plan.route[route].rest_after != NONE else 0
+    return max(0.0, idle - plan.total[0].idlest + 0.3 * day.scale)
+
+
+@inner_kernel
+def _added_risk(day: Problem, plan: State, task: int, gap: Gap) -> float:
+    """To the task, and to the rest of the route, for which the next task's `latest` stands."""
+    origin, risk = plan.stop[gap.after], 0.0
+    free, before = origin.start + origin.duration, origin.next
+    if gap.after < day.tasks:
+        feared = free + gap.there + MARGIN * deviation(day, gap.after, gap.there)
+        risk += day.node[task].urgency * max(0.0, feared - plan.window[task].due)
+    if before < day.tasks:
+        due = _last_free_start(plan, before, plan.stop[before].latest)
+        done = gap.start + day.node[task].duration
+        now = max(0.0, done + gap.onward + MARGIN * deviation(day, task, gap.onward) - due)
+        was = max(0.0, free + origin.leg + MARGIN * deviation(day, gap.after, origin.leg) - due)
+        risk += day.node[before].urgency * max(0.0, now - was)
+    return risk
