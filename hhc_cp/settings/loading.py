@@ -16,7 +16,7 @@ from hhc_cp.settings.section import Section
 from hhc_cp.settings.text_encoding import EncodingError, encoding_of
 
 
-def load_settings(path: str | Path | None = None) -> Settings:
+def load_settings(path: str | os.PathLike[str] | None = None) -> Settings:
     """The settings in a TOML file: `path`, or else $HHC_CONFIG, or else the defaults.
 
     Relative folders under `[paths]` are taken from the file's own folder.
