@@ -49,7 +49,7 @@ class Ledger:
         header = self.headers.get(table, {}).get(column or "", column)
         self._findings.append(Finding(table, row, header, severity, message))
         if severity == "error" and row is not None:
-            self._faulty_cells.add((table, row, column))
+            self.fault(table, row, column)
             reason = f"{header}: {message}" if header else message
             self.set_aside[table].setdefault(row, []).append(reason)
             if not knock_on:
@@ -67,6 +67,10 @@ class Ledger:
             first, *others = numbers
             more = f" Likewise {rows_named(others)}." if others else ""
             self.add(table, first, column, "warning", message + more)
+
+    def fault(self, table: str, row: int, column: str | None) -> None:
+        """Mark a cell as reported, so that no later check reports it again."""
+        self._faulty_cells.add((table, row, column))
 
     def is_faulty(self, table: str, row: Row, *columns: str | None) -> bool:
         return any(

@@ -22,8 +22,13 @@ def words_of(name: str) -> list[str]:
 
 
 def id_key(name: str) -> str:
-    """What ids are compared by when no exact one exists. Zeros and punctuation still count."""
-    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", name).casefold())
+    """What ids are compared by when no exact one exists. Zeros and punctuation still count.
+
+    The exception is the 1001.0 that a program makes of 1001.
+    """
+    return re.sub(
+        r"[\s_]+|(?<=\d\d)\.0$|(?<=^\d)\.0$", "", unicodedata.normalize("NFKC", name).casefold()
+    )
 
 
 class Spellings:

@@ -20,6 +20,7 @@ from hhc_cp.settings.intake import InputSettings
 DATE_IN_NAME = re.compile(
     r"(?<!\d)(?:(20\d\d)([-_. ]?)(\d\d)\2(\d\d)|(\d\d)([-_. ]?)(\d\d)\6(20\d\d))(?!\d)"
 )
+_DISTANCES = re.compile(r"distance|mileage|\b(km|miles)\b", re.IGNORECASE)
 
 
 class Opener:
@@ -52,6 +53,15 @@ class Opener:
         grid = open_grid(source, table, self._settings.encoding, is_header)
         if table in self._layout.hidden:
             grid.warnings.append("It is hidden, but was read. Unhide it, or delete it.")
+        if (
+            table == "travel"
+            and table not in self._settings.units
+            and _DISTANCES.search(source.sheet or source.path.stem)
+        ):
+            grid.warnings.append(
+                "Its name suggests distances, and it was read as times. Give their unit in units "
+                "under [input]. If they are distances, give coordinates in their place."
+            )
         for warning in grid.warnings:
             self._ledger.add(table, None, None, "warning", f"{source}: {warning}")
         return grid

@@ -38,6 +38,8 @@ class Specimen:
     source: Source
     settings: InputSettings
     hidden: bool = False
+    fault: str | None = None
+    """Why it could not be opened, once that has been tried."""
 
     @property
     def name(self) -> str:
@@ -69,7 +71,8 @@ class Specimen:
                 lambda t: any(w.column(t) for w in words),
             )
             return peek(grid)
-        except UnreadableError:
+        except UnreadableError as error:
+            self.fault = str(error)
             return []
 
     @cached_property

@@ -44,6 +44,14 @@ def rows_of_the_day(table: Table, calendar: Calendar) -> list[Row]:
             )
         message = f"Left out: {counted(len(dates) - len(rows), 'row')} for {span}."
         calendar.ledger.tell(table.name, message)
+        if "date" in table.header.positions and not days:
+            message = (
+                "The row has no date, among rows of several, so it counts on every day. Give each "
+                "row its date."
+            )
+            dateless = {row["row"] for row, day in zip(table.rows, dates, strict=True) if not day}
+            blank = (row["row"] for row in undated if row["row"] in dateless and not row["days"])
+            calendar.ledger.doubt(table.name, blank, "date", message)
     for row in rows:
         if row["days"] and not row["date"] and today.weekday() not in row["days"]:
             row["left_out"] = OTHER_DAY
@@ -92,8 +100,33 @@ def drop_left_out(table: Table, ledger: Ledger) -> list[Row]:
             ledger.tell(table.name, f"Left out, {reason}: {rows_named(numbers)}.")
     for (column, message), numbers in doubts.items():
         ledger.doubt(table.name, numbers, column, message)
+    _doubt_exceptions(table, standing, gone, ledger)
     table.keep(standing, ledger)
     return [row for rows in gone.values() for row in rows]
+
+
+def _doubt_exceptions(
+    table: Table, standing: list[Row], gone: dict[str, list[Row]], ledger: Ledger
+) -> None:
+    """A row that calls off a whole day, or one date of a standing row, is no amendment to it."""
+    who = "nurse_id" if table.name == "nurses" else "patient_id"
+    marked = (row for why, rows in gone.items() if why.startswith("marked") for row in rows)
+    off = {
+        (row[who], start.clock if (start := _start(row)) else None): row
+        for row in marked
+        if not row["left_out"]
+        and row["row"] not in table.faults
+        and (row["date"] or not _start(row))
+    }
+    for row in standing if off else ():
+        start = _start(row)
+        same = off.get((row[who], start.clock)) if start and not row["date"] else None
+        if other := same or off.get((row[who], None)):
+            message = (
+                f"Row {other['row']} marks {quoted(row[who])} as off or cancelled, but this row "
+                "stands, and is planned. Mark it too if it is called off."
+            )
+            ledger.add(table.name, row["row"], None, "warning", message)
 
 
 def _refuse_unclear_dates(table: Table, rows: list[Row]) -> None:

@@ -24,7 +24,8 @@ def settle_skills(
     calls = visits.rows if visits else []
     services = _spell_out(listed, nurses, staff, calls)
     if not (nurses and visits):
-        return services
+        needs_none = listed is None or (visits and "service_id" not in visits.header.positions)
+        return services + (_allow_blanks(staff, calls) if needs_none else [])
     asked, held = (
         column in table.header.positions and (listed is not None or any(r[column] for r in rows))
         for table, rows, column in ((visits, calls, "service_id"), (nurses, staff, "skills"))

@@ -93,48 +93,65 @@ def _choose(own: Folder, kept: Folder) -> dict[str, list[Specimen]]:
 
 
 def _account(layout: Layout, folder: Folder, is_inbox: bool) -> None:
+    """The inbox's other files are not the day's, so they are named only if they may matter."""
     used = [each for found in layout.tables.values() for each in found]
     layout.passed_over += folder.damaged
-    for specimen in folder.specimens:
+    unused = []
+    for specimen in (each for each in folder.specimens if each.source not in used):
         source = specimen.source
-        if source in used:
-            continue
-        named = folder.claim(specimen)
-        table = named or specimen.table or specimen.resembles
-        overridden = is_inbox and table in layout.tables and table not in layout.standing
-        if table == "visits" and overridden and specimen.is_standing:
-            cure = "The day's own visits replace it, and are not added to it."
-        elif overridden and (
-            named
-            or (specimen.table and not specimen.is_set_aside and not folder.named(specimen.table))
-        ):
-            continue
-        elif table == "visits" and is_inbox and "visits" not in layout.tables and specimen.table:
-            cure = "To count on any day, visits in the inbox need a days column, or dates."
-        elif table and (specimen.top or not source.sheet):
-            cure = _cure(table, layout, source)
-        elif kind := specimen.holds:
-            cure = (
-                f"It holds {kind}. Put what matters in the day's tables, or list it in "
-                "ignore_files under [input]."
-            )
+        table = folder.claim(specimen) or specimen.table or specimen.resembles
+        if is_inbox:
+            advice = _advice_in_inbox(specimen, table, layout, folder)
         else:
-            layout.unused += [] if is_inbox else [source]
+            advice = _advice(specimen, table, layout)
+        if advice is None:
+            unused.append(source)
             continue
-        name = str(source) + " in the inbox" * is_inbox
-        warning = f"{name[0].upper() if source.sheet else name[0]}{name[1:]} was not read. {cure}"
+        name = f"The sheet {source.sheet} of {source.path.name}" if source.sheet else source
+        warning = f"{name}{' in the inbox' * is_inbox} was not read. {advice}"
         layout.passed_over.append(PassedOver(table or "day", source.path, warning))
-    layout.unused += [] if is_inbox else folder.others
+    if not is_inbox:
+        layout.unused += unused + folder.others
 
 
-def _cure(table: str, layout: Layout, source: Source) -> str:
+def _advice_in_inbox(
+    specimen: Specimen, table: str | None, layout: Layout, inbox: Folder
+) -> str | None:
+    """A day's own table is meant to replace the inbox's, but its visits may be meant to add."""
+    is_kept = table and any(
+        specimen is each for each in inbox.named(table) or inbox.recognised(table)
+    )
+    if not is_kept or table in layout.standing:
+        return _advice(specimen, table, layout)
+    if table != "visits":
+        return None if table in layout.tables else _advice(specimen, table, layout)
+    if "visits" not in layout.tables:
+        return "To count on any day, visits in the inbox need a days column, or dates."
+    return (
+        "The day's own visits replace it, and are not added to it."
+        if specimen.is_standing
+        else None
+    )
+
+
+def _advice(specimen: Specimen, table: str | None, layout: Layout) -> str | None:
+    """What to do about a file or sheet that was not read, or None if it does not matter."""
+    source = specimen.source
+    if table is None or (source.sheet and not specimen.top and not specimen.fault):
+        if specimen.fault and source.path.stat().st_size:
+            return specimen.fault
+        cure = "Put what matters in the day's tables, or list it in ignore_files under [input]."
+        return specimen.holds and f"It holds {specimen.holds}. {cure}"
     if table in layout.tables:
         return (
             f"It may be meant for {table}, which came from {layout.tables[table][0]}. Keep one of "
             "the two, or list this in ignore_files under [input]."
         )
     rename = f"name it {table}" if source.sheet else f"save it as {table}.csv or {table}.xlsx"
-    return f"If it is the {table} table, {rename}, or name it in files under [input]."
+    return (
+        specimen.fault
+        or f"If it is the {table} table, {rename}, or name it in files under [input]."
+    )
 
 
 def default_date(source: AnyPath, settings: Settings) -> date:

@@ -84,7 +84,7 @@ def _write_new(folder: Path, files: dict[Path, bytes], in_the_way: list[Path]) -
     try:
         if taken := [path for path in files if path.exists()] + in_the_way:
             raise UsageError(f"{taken[0]} exists, so nothing was written. Name a new folder.")
-        (folder / "inbox").mkdir(parents=True, exist_ok=True)
+        (folder / "inbox").mkdir(0o700, parents=True, exist_ok=True)  # It will hold patients' data.
         for path, data in files.items():
             path.parent.mkdir(exist_ok=True)
             with path.open("xb") as file:

@@ -16,8 +16,8 @@ Ids = Mapping[str, Callable[[str], object]]
 """For nurses and for services, whether a text names one."""
 
 _NOT_YET = {
-    ("visits", "windows"): "A visit has one window, from earliest_start to latest_start.",
-    ("nurses", "mode"): "Every nurse is planned with the same travel times.",
+    ("visits", "windows"): "a visit has one window, from earliest_start to latest_start",
+    ("nurses", "mode"): "every nurse is planned with the same travel times",
 }
 _TELLING = re.compile(
     r"\b(cancel|hold|suspend|hospital|away|absent|skip|double|two|2|pair|joint|second|urgent|"
@@ -53,10 +53,11 @@ def account_for_columns(table: Table, ids: Ids, ledger: Ledger) -> None:
             message = f"The column {name} was not read, but {slip}, {_OR_IGNORE}"
             ledger.add(table.name, header.row, text, grave, message)
         elif reason := _why_it_matters(table, idx, text, ids):
-            cure = "Map it in columns" if text else "Give it a header,"
-            cure = (
-                f"{cure} under [input] to use it, {_OR_IGNORE}" if text else f"{cure} or clear it."
-            )
+            cure = f"Map it in columns under [input] to use it, {_OR_IGNORE}"
+            if not text:
+                cure = "Give it a header, or clear it."
+            elif (table.name, header_key(text)) in _NOT_YET:
+                cure = f"Remove it, {_OR_IGNORE}"
             message = f"The column {name} was not read, but {reason}. {cure}"
             ledger.add(table.name, header.row, text or None, "warning", message)
     if unread:
@@ -94,29 +95,23 @@ def _slip(table: Table, idx: int, text: str) -> str | None:
     """What a header that is one of ours, or nearly, would take to be read."""
     vocabulary, positions = table.sheet.vocabulary, table.header.positions
     column = vocabulary.column(text) or vocabulary.resembled(text)
-    if column is None or _repeats(table, idx):
+    if column is None or idx in table.header.unfit or _repeats(table, idx, text):
         return None
     if column not in positions:
         return f"looks like {column}. Rename it to {column} to use it"
-    # The patient's name beside patient_id, or the service's beside service_id.
-    is_name = column == f"{header_key(text)}_id" or header_key(text) in USUAL[table.name].get(
-        column, ()
-    )
-    if (
-        is_name
-        and not vocabulary.column(text)
-        and TABLES[table.name][column].kind in ("id", "date")
-    ):
+    # The patient's name beside patient_id, or the weekday beside the date.
+    alike = header_key(text) in (column.removesuffix("_id"), *USUAL[table.name].get(column, ()))
+    if alike and not vocabulary.column(text) and TABLES[table.name][column].kind in ("id", "date"):
         return None
     return f"looks like {column}. Move its values there"
 
 
 def _why_it_matters(table: Table, idx: int, text: str, ids: Ids) -> str | None:
     texts, header = table.sheet.column(idx), table.header
-    if not any(texts) or _repeats(table, idx):
+    if not any(texts) or _repeats(table, idx, text):
         return None
     if note := _NOT_YET.get((table.name, header_key(text))):
-        return f"would change the plan. {note}"[:-1]
+        return f"would change the plan: {note}"
     meant = header.unfit.get(idx)
     if meant and meant not in header.positions and meant not in ("first_date", "last_date", "date"):
         coded = " (shifts under [input] can give codes their hours)" * (meant == "shift_start")
@@ -136,18 +131,14 @@ def _why_it_matters(table: Table, idx: int, text: str, ids: Ids) -> str | None:
     return kind and f"holds {kind}"
 
 
-def _repeats(table: Table, idx: int) -> bool:
-    """Whether a column says just what one that was read says."""
-    texts = table.sheet.column(idx)
-    names = (
-        {header_key(table.header.texts[idx]), "".join(words_of(table.header.texts[idx])[:-1])}
-        if idx < len(table.header.texts)
-        else set()
-    )
-    return any(texts) and any(
-        table.sheet.column(other) == texts
+def _repeats(table: Table, idx: int, text: str) -> bool:
+    """Whether a column is a second one for something that was read, and says just the same."""
+    sheet, usual = table.sheet, USUAL[table.name]
+    names = set(sheet.vocabulary.keys(text))
+    return any(sheet.column(idx)) and any(
+        sheet.column(other) == sheet.column(idx)
         for column, other in table.header.positions.items()
-        if names & {header_key(column), *USUAL[table.name].get(column, ())}
+        if names & {header_key(column), *usual.get(column, ())}
     )
 
 

@@ -4,6 +4,7 @@ import os
 import tomllib
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
+from io import BytesIO, TextIOWrapper
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,7 @@ def load_settings(path: str | os.PathLike[str] | None = None) -> Settings:
     try:
         data = file.read_bytes()
         # Notepad offers UTF-8 and UTF-16, with a mark or without, and the machine's code page.
-        values = tomllib.loads(data.decode(encoding_of(data)[0]))
+        values = tomllib.loads(TextIOWrapper(BytesIO(data), encoding_of(data)[0]).read())
     except OSError as error:
         raise UsageError(f"Cannot read the settings file {file}: {error.strerror}.") from None
     except (EncodingError, UnicodeError) as error:

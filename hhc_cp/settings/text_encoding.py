@@ -23,7 +23,10 @@ class EncodingError(ValueError):
 
 
 def encoding_of(data: bytes, code_page: str | None = None) -> tuple[str, str | None]:
-    """The encoding and, if it was guessed, a word of the text as that encoding gives it."""
+    """The encoding and, if it was guessed, some of the letters that it gives.
+
+    They are letters and not a word, which could be a patient's name.
+    """
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding, None
@@ -59,7 +62,8 @@ def _guess(data: bytes, first_fault: int) -> tuple[str, str]:
         raise EncodingError(
             "The file is not text in any encoding that could be told. Save it as UTF-8."
         )
-    return encoding, words.decode(encoding, errors="replace").split(" ")[0]
+    letters = {char for char in words.decode(encoding, errors="replace") if char > "\x7f"}
+    return encoding, " ".join(sorted(letters)[:8])
 
 
 def _looks_western(words: bytes) -> bool:

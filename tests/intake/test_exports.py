@@ -39,6 +39,7 @@ VISITS = {
     "an active column": f"{WINDOWS},Active\nP1,8:00,9:00,30,Y\nP2,8:00,9:00,30,N",
     "an American week": f"{WINDOWS},Date\nP1,8:00,9:00,30,03/01/2027\nP2,8:00,9:00,30,03/02/2027",
     "two rows of header": "Client,Window,,Duration\n,From,To,(mins)\nP1,08:00,09:00,30",
+    "a row of units": "Client,Earliest,Latest,duration_min\n,,,hours\nP1,08:00,09:00,0.5",
     "headers broken over two rows": "Patient,Earliest,Latest,Call\nID,start,start,length\n"
     "P1,08:00,09:00,30",
     "columns that plan nothing": f"{WINDOWS},DOB,Phone,Postcode,Key safe,GP,NHS No,Invoiced\n"
@@ -53,6 +54,9 @@ NURSES = {
     "other statuses": "Carer,Start,End,Status\nAnn,7:00,15:00,On duty\nBo,14:00,22:00,\n"
     "Cy,7:00,15:00,Annual Leave\nDi,7:00,15:00,Sick (back Friday)",
     "a weekly rota": "Carer,Sun,Mon,Tue\nAnn,OFF,07:00-15:00,E\nBo,E,L,\nCy,E,-,E\nDi,E,,E",
+    "hours worked under days": "Carer,Start,End,Mon,Tue\nAnn,7:00,15:00,7.5,\nBo,14:00,22:00,8,8\n"
+    "Cy,7:00,15:00,0,8",
+    "weekend pay": "Carer,Start,End,Sat rate,Sun rate\nAnn,7:00,15:00,14,16\nBo,14:00,22:00,14,16",
     "a rota by date": "Carer,Mon 22 Feb,Mon 1 Mar\nAnn,L,E\nBo,E,L\nCy,E,Holiday",
     "a start and an end for each day": "Carer,Sunday,,Monday,\n,Start,End,Start,End\n"
     "Ann,,,07:00,15:00\nBo,07:00,15:00,14:00,22:00\nCy,07:00,15:00,,",
@@ -192,6 +196,7 @@ def test_skills_under_an_unknown_header_are_not_planned_without(tmp_path):
         "Id,1,2,3\n0,1,0,5,6\n1,2,8,0,7\n2,3,6,7,0",
         ",Id,3,1,2\n1,3,0,6,7\n2,1,6,0,5\n3,2,7,8,0",
         "1,2,3\n1,0,5,6\n2,8,0,7\n3,6,7,0",
+        "from,1,2\n1.0,0.0,5.0\n2.0,8.0,0.0",
         "From client,To client,Drive time (s)\n1,2,300\n2,1,480",
     ],
 )

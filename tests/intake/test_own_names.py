@@ -65,6 +65,7 @@ def test_of_files_or_sheets_for_several_days_the_service_dates_is_read(tmp_path)
         ("Sheet9.csv", LATE, "may be meant for nurses"),
         ("visits - Copy.csv", BARE["visits"], "may be meant for visits"),
         ("Abwesend.csv", "Wer,Wann\nAnn,2027-03-01", "holds dates"),
+        ("Tabelle.html", "<html>", "web page"),
         ("rota.numbers", "x", "may be meant for nurses"),
     ],
 )

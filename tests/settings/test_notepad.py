@@ -11,6 +11,7 @@ TEXT = '[input]\r\ncolumns.visits.duration_min = "Durée prévue"\r\n'
     [
         TEXT.encode("cp1252"),
         TEXT.encode(),
+        TEXT.replace("\n", "").encode(),
         *(f"\ufeff{TEXT}".encode(encoding) for encoding in ("utf-8", "utf-16-le", "utf-16-be")),
     ],
 )

@@ -61,6 +61,11 @@ is_weekdays = _parses(weekdays)
 is_priority = _parses(partial(cells.priority, decimal_comma=False))
 
 
+def is_team(text: str) -> bool:
+    """A number of nurses, and not the number of a nurse."""
+    return bool(re.fullmatch(r"[0-4]([.,]0+)?", text))
+
+
 def may_be_time(text: str) -> bool:
     """A bare number may be one, in some unit."""
     return bool(_is_reading(text) or ranges_in(text) or is_number(text))

@@ -7,7 +7,6 @@ from io import BytesIO, TextIOWrapper
 from itertools import islice
 
 from hhc_cp.intake.ledger import UnreadableError
-from hhc_cp.intake.names import quoted
 from hhc_cp.intake.reading.grid import Cells, Grid, text_of
 from hhc_cp.settings.text_encoding import EncodingError, encoding_of
 
@@ -50,8 +49,8 @@ def _encoding(data: bytes, code_page: str | None) -> tuple[str, list[str]]:
     if example is None:
         return encoding, []
     return encoding, [
-        f"It is not Unicode, and was read as {encoding}, which gives {quoted(example)}. If that is "
-        "wrong, save it as CSV UTF-8, or name its code page as encoding under [input]."
+        f"It is not Unicode, and was read as {encoding}, which gives letters such as {example}. "
+        "If that is wrong, save it as CSV UTF-8, or name its code page as encoding under [input]."
     ]
 
 

@@ -5,9 +5,10 @@ from itertools import chain, islice, zip_longest
 
 from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.intake.ledger import UnreadableError
+from hhc_cp.intake.names import header_key
 from hhc_cp.intake.reading.delimited import HEADER_SEARCH
 from hhc_cp.intake.reading.grid import Grid, text_of
-from hhc_cp.intake.reading.vocabulary import Vocabulary
+from hhc_cp.intake.reading.vocabulary import UNITS, Vocabulary
 from hhc_cp.intake.reading.weekdays import day_headers
 
 Top = list[tuple[int, list[str]]]
@@ -48,6 +49,8 @@ def find_header(top: Top, vocabulary: Vocabulary) -> tuple[Top, list[str]]:
         upper, lower = pair[0][1], pair[1][1]
         if len(set(filter(None, upper))) < (2 if first == best else 1) or _holds_data(lower):
             continue
+        if first == best and (texts := _with_units(upper, lower)):
+            return pair, texts
         texts = _joined(upper, lower, vocabulary)
         if weight(texts) > weights[best] or (
             first == best and _continues(upper, lower, texts, vocabulary)
@@ -60,6 +63,19 @@ def _holds_data(texts: list[str]) -> bool:
     days = day_headers(texts)
     figures = (text for idx, text in enumerate(texts) if idx not in days and text[:1].isdigit())
     return not any(texts) or any(figures)
+
+
+def _with_units(upper: list[str], lower: list[str]) -> list[str]:
+    """The headers, if the row below them has only their units. Minutes go without saying."""
+    cells = list(zip_longest(upper, lower, fillvalue=""))
+    units = [UNITS.get(header_key(below)) for _, below in cells]
+    below_first = next(below for above, below in cells if above)
+    if below_first or not any(units) or any(below and not above for above, below in cells):
+        return []
+    return [
+        f"{above} ({unit})" if unit and unit != "minutes" else above
+        for (above, _), unit in zip(cells, units, strict=True)
+    ]
 
 
 def _continues(upper: list[str], lower: list[str], texts: list[str], words: Vocabulary) -> bool:

@@ -65,7 +65,12 @@ class Reshaper:
         hours = []
         for idx in ticked:
             text = given[idx]
-            if cells.FLAGS.get(cells.plain(text)) or weekday_named(text) is not None:
+            hours_worked = texts.get("shift_start") and contents.is_number(text)
+            if (
+                cells.FLAGS.get(cells.plain(text))
+                or weekday_named(text) is not None
+                or hours_worked
+            ):
                 text = header.days[idx].rest  # the AM of Mon AM
             if self._is_time(text):
                 hours.append(text)

@@ -48,6 +48,7 @@ class Table:
             for column, severity, message in self.faults.get(number, ()):
                 if severity == "error":
                     ledger.add(self.name, number, column, at_most, message)
+                    ledger.fault(self.name, number, column)
                 else:
                     doubts.setdefault((column, message), []).append(number)
         for (column, message), numbers in doubts.items():
@@ -59,7 +60,7 @@ def read_table(
 ) -> Table:
     sheet = read_sheet(grid, vocabulary, today)
     table, header = Table(vocabulary.table, sheet), sheet.header
-    for column in header.hinted:
+    for column in header.hinted & header.positions.keys():
         ledger.headers[table.name][column] = header.texts[header.positions[column]]
     reshaper = Reshaper(sheet, timezone)
     lines = _entries(table, ledger)

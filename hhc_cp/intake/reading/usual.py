@@ -54,9 +54,9 @@ USUAL: dict[str, dict[str, list[str]]] = {
             "trained in|training|services"
         ),
         "shift_start": _each("shift|work|duty|available|planned|", _START, _AT)
-        + _each("time from|time in|clock in|on duty|in|on"),
+        + _each("time from|time in|clock in|on duty|in"),
         "shift_end": _each("shift|work|duty|available|planned|", _END, _AT)
-        + _each("time to|time out|clock out|off duty|out|off"),
+        + _each("time to|time out|clock out|off duty|out"),
         "start_location": _each("starts at|start from|starts from|start base|start place"),
         "end_location": _each("ends at|end base|end place|finish location"),
         "max_visits": _each("max|maximum", "calls|visits"),

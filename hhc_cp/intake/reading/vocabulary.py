@@ -19,7 +19,7 @@ from hhc_cp.settings.intake import InputSettings
 Columns = Callable[[int], list[str]]
 """The cells under the header at a position."""
 
-_UNITS = {
+UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "seconds"), "seconds"),
     **dict.fromkeys(("m", "min", "mins", "minutes"), "minutes"),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "hours"),
@@ -57,7 +57,7 @@ class Header:
         """The unit that a header ends with, as in Length (hrs)."""
         idx = self.todays.get(column, self.positions.get(column))
         words = [] if idx is None else words_of(self.texts[idx])
-        return _UNITS.get(words[-1]) if words else None
+        return UNITS.get(words[-1]) if words else None
 
 
 class Vocabulary:
@@ -95,17 +95,21 @@ class Vocabulary:
             return 3 * bool(self.column(header))
         if self.column(header):
             return 3
-        if any(key in self._usual or key in self._columns for key in self._keys(header)):
+        if any(key in self._usual or key in self._columns for key in self.keys(header)):
             return 1
         by_day = self.table in RANGES and header[0].isalpha() and day_header(header)
         return int(bool(by_day))
 
     def read(self, row: int, texts: list[str], cells: Columns, today: date | None = None) -> Header:
         header = Header(row, texts, self._named_outright(row, texts))
+        if "days" in header.positions and contents.most(
+            cells(header.positions["days"]), str.isdecimal
+        ):
+            header.unfit[header.positions.pop("days")] = "days"  # how many, not which
         if self.table in RANGES:
             self._take_days(header, cells, today)
             self._take_range(header, cells)
-        for column in USUAL[self.table]:
+        for column in USUAL[self.table] | TABLES[self.table]:
             if column not in header.positions and self._is_wanted(column, header):
                 self._take_usual(header, column, cells)
         self._take_validity(header, cells)
@@ -149,12 +153,12 @@ class Vocabulary:
                 positions[column] = found[0]
         return positions
 
-    def _keys(self, header: str) -> list[str]:
+    def keys(self, header: str) -> list[str]:
         """A header as it stands, and then without a remark in brackets or a unit."""
         if not header or self.ignores(header):
             return []
         keys, words = [header_key(header), header_key(_REMARK.sub("", header))], words_of(header)
-        if len(words) > 1 and words[-1] in _UNITS:
+        if len(words) > 1 and words[-1] in UNITS:
             keys.append("".join(words[:-1]).removesuffix("in"))
         return keys
 
@@ -166,7 +170,7 @@ class Vocabulary:
             (min(ranks), idx)
             for idx, text in enumerate(header.texts)
             if idx not in used and not self.column(text)
-            if (ranks := [order.index(key) for key in self._keys(text) if key in order])
+            if (ranks := [order.index(key) for key in self.keys(text) if key in order])
         ]
         return [idx for _, idx in sorted(ranked)]
 
@@ -177,9 +181,17 @@ class Vocabulary:
         return column not in self.mapped
 
     def _take_usual(self, header: Header, column: str, cells: Columns) -> None:
-        candidates = self._candidates(header, column, USUAL[self.table][column])
+        candidates = self._candidates(header, column, USUAL[self.table].get(column, []))
         fitting = [idx for idx in candidates if self._fits(column, cells(idx))]
         blank = [idx for idx in candidates if not any(cells(idx))]
+        if column == "days":
+            # Weekly or Twice daily may stand among the frequencies, and says nothing of days.
+            fitting = [
+                idx
+                for idx in fitting
+                if "day" in header_key(header.texts[idx])
+                or all(map(contents.is_weekdays, set(cells(idx)) - {""}))
+            ]
         if column == "visit_id":
             fitting = [idx for idx in fitting if self._could_be_ids(header, idx, cells)]
         if taken := fitting or blank:
@@ -214,8 +226,12 @@ class Vocabulary:
     def _take_days(self, header: Header, cells: Columns, today: date | None) -> None:
         used = header.used
         free = ["" if i in used or self.ignores(t) else t for i, t in enumerate(header.texts)]
-        header.days = day_headers(free, self.settings.date_order)
+        days = day_headers(free, self.settings.date_order)
+        header.days = {idx: day for idx, day in days.items() if self._is_about_the_day(day.rest)}
         mine = {idx: day for idx, day in header.days.items() if today and day.is_for(today)}
+        weekend = all(day.weekday in (5, 6) and not day.is_dated for day in header.days.values())
+        if self.table == "nurses" and weekend and not mine:
+            header.days = {}  # Who also works weekends says nothing of a Monday.
         if any(day.rest for day in mine.values()):
             rests = [mine[idx].rest if idx in mine else "" for idx in range(len(free))]
             own = self.read(header.row, rests, cells).positions
@@ -225,6 +241,10 @@ class Vocabulary:
             header.ticks = list(mine)
         for idx in mine.keys() - {*header.todays.values(), *header.ticks}:
             del header.days[idx]
+
+    def _is_about_the_day(self, rest: str) -> bool:
+        """Mon start and Mon AM are, and Sat rate is not."""
+        return rest in ("", "am", "pm") or bool(named(rest, self.words)) or self.knows(rest)
 
     def _take_validity(self, header: Header, cells: Columns) -> None:
         """Start date and End date bound a standing row, or else give a single row's own date."""
@@ -268,7 +288,9 @@ class Vocabulary:
         tests: dict[str, contents.Test] = {
             "time": lambda text: contents.may_be_time(text) or self.is_range(text),
             "minutes": contents.is_length,
-            "whole": contents.is_priority if column == "priority" else contents.is_number,
+            "whole": {"priority": contents.is_priority, "nurses_needed": contents.is_team}.get(
+                column, contents.is_number
+            ),
             "degrees": contents.is_degrees,
             "date": contents.is_date,
             "days": contents.is_weekdays,
@@ -280,6 +302,6 @@ class Vocabulary:
 def _likeness(key: str, known: str) -> float:
     """A slip of the fingers, or our name cut short (`excluded`) or with a unit (`duration_sec`)."""
     cut_short = len(key) >= 6 and known.startswith(key)
-    unit = key.startswith(known) and key[len(known) :] in (*_UNITS, "id")
+    unit = key.startswith(known) and key[len(known) :] in (*UNITS, "id")
     shuffled = sorted(key) == sorted(known)
     return max(SequenceMatcher(None, key, known).ratio(), 0.95 * (cut_short or unit or shuffled))

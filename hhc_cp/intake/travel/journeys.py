@@ -67,7 +67,7 @@ class Journeys:
         text = text_of(cell)
         if not text or cells.is_placeholder(text):
             return None
-        minutes = cells.minutes(text, self.comma and isinstance(cell, str), self.unit)
+        minutes = cells.minutes(cells.sound(text), self.comma and isinstance(cell, str), self.unit)
         if not 0 <= minutes <= LONGEST_MIN:
             raise cells.CellError(
                 f"{quoted(text)} is out of range. Give 0 to {LONGEST_MIN:,} minutes, or a blank."

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from hhc_cp.domain.input_tables import NO_BASE
+from hhc_cp.domain.words import counted
 from hhc_cp.intake import limits
 from hhc_cp.intake.defaults import DEPOT
 from hhc_cp.intake.ledger import Row
@@ -76,6 +77,11 @@ class Mapper:
             has_row = (matrix[self._places.index(DEPOT)] >= 0).sum() > 1
             if not has_row and not Spellings(names).find(DEPOT):
                 go_without_a_depot(self._nurses, names, self._ledger)
+        if self._names and (lacking := len(found - {row["location_id"] for row in self._located})):
+            message = (
+                f"No map is drawn, for want of the coordinates of {counted(lacking, 'place')}."
+            )
+            self._ledger.tell("locations", message)
         places = Register("travel", found | {NO_BASE}, {})
         return Network(Roads(self._places, matrix, "matrix"), places, self._located)
 

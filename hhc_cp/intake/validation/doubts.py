@@ -24,6 +24,7 @@ def doubt_rows(validator: Validator, nurses: list[Row], visits: list[Row], clock
     _derive_untimed(nurses)
     _derive_twins(nurses, "nurse_id", "nurses")
     _derive_twins(visits, "patient_id", "patients")
+    _derive_twins(visits, "visit_id", "visits")
 
     def short(row: Row) -> str:
         return (
@@ -45,12 +46,13 @@ def doubt_rows(validator: Validator, nurses: list[Row], visits: list[Row], clock
             bounded("hours", 0, _LONGEST_SHIFT_H, endless, "warning", column="shift_end"),
             absent("untimed", "shift_start", "warning"),
             absent("small_hours", "shift_start", "warning"),
-            absent("twin_id", "nurse_id", "warning"),
+            absent("twin_nurse_id", "nurse_id", "warning"),
         ],
         "visits": [
             bounded("duration_min", _SHORTEST_VISIT_MIN, None, short, "warning"),
             absent("small_hours", "earliest_start", "warning"),
-            absent("twin_id", "patient_id", "warning"),
+            absent("twin_patient_id", "patient_id", "warning"),
+            absent("twin_visit_id", "visit_id", "warning"),
         ],
     }
     for table, rows in (("nurses", nurses), ("visits", visits)):
@@ -59,7 +61,9 @@ def doubt_rows(validator: Validator, nurses: list[Row], visits: list[Row], clock
 
 def doubt_services(validator: Validator, services: list[Row]) -> None:
     _derive_twins(services, "service_id", "services")
-    validator.run("services", services, _together([absent("twin_id", "service_id", "warning")]))
+    validator.run(
+        "services", services, _together([absent("twin_service_id", "service_id", "warning")])
+    )
 
 
 def _together(suite: list[Check]) -> list[Check]:
@@ -70,9 +74,9 @@ def _derive_twins(rows: list[Row], column: str, what: str) -> None:
     first: dict[str, Row] = {}
     for row in rows:
         other = first.setdefault(id_key(row[column]), row)
-        row["twin_id"] = None
-        if other[column] != row[column]:
-            row["twin_id"] = (
+        row[f"twin_{column}"] = None
+        if other[column] != row[column] and not (column == "visit_id" and row["unnamed"]):
+            row[f"twin_{column}"] = (
                 f"{quoted(row[column])} and {quoted(other[column])} in row {other['row']} differ "
                 f"only in letter case or spacing, and were read as two {what}. If they are one, "
                 "spell them alike."

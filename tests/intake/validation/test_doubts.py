@@ -76,6 +76,27 @@ DOUBTS = {
         {"nurses": "nurse_id,start_location,end_location\nAnn,P2,P2\nBo,,"},
         "There is no depot",
     ),
+    "distances": ({"travel": ("distances.csv", MATRIX)}, "suggests distances"),
+    "a date written once": (
+        {
+            "visits": f"date,{WINDOWS}\n1.3.27,P1,8:00,9:00,30\n"
+            "2.3.27,P1,8:00,9:00,30\n,P2,8:00,9:00,30"
+        },
+        "no date, among rows of several",
+    ),
+    "sick on one row only": (
+        {"nurses": "Carer,Start,End,Status\nAnn,7:00,15:00,\nAnn,,,Sick"},
+        "but this row stands",
+    ),
+    "one date of a plan cancelled": (
+        {
+            "visits": f"{WINDOWS},days,date,status\nP1,8:00,9:00,30,Mon,,\n"
+            "P1,8:00,9:00,30,,1.3.27,Away"
+        },
+        "but this row stands",
+    ),
+    "a count of days": (column("Days", "5", "nurses"), "suggests days"),
+    "a carer's number": (column("Staff", "7"), "suggests nurses_needed"),
     "last week's file": ({"visits": ("calls 2027-02-22.csv", BARE["visits"])}, "another day"),
 }
 
