@@ -29,14 +29,17 @@ with DAG(
     # Runs take turns, so one that is stuck must not blind the watch for long.
     max_active_runs=1,
     dagrun_timeout=2 * time_out,
-    # It goes ahead of the solves when workers are scarce.
-    default_args={"execution_timeout": time_out, "priority_weight": 100},
+    on_failure_callback=watch_task.watch_failed,
+    default_args={
+        "execution_timeout": time_out,
+        "retries": 2,
+        "retry_delay": timedelta(seconds=10),
+        "priority_weight": 100,  # Ahead of the solves when workers are scarce.
+    },
 ) as dag:
     TriggerDagRunOperator.partial(
         task_id="plan_again",
         trigger_dag_id=NIGHTLY_DAG,
         logical_date=None,
         skip_when_already_exists=True,
-        retries=2,
-        retry_delay=timedelta(seconds=10),
     ).expand_kwargs(tasks.as_task(watch_task.look, execution_timeout=time_out)())

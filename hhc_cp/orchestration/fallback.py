@@ -34,7 +34,8 @@ class SettingsInForce:
         """The mistake and what follows from it, for people."""
         if self.whole:
             return f"{self.mistake} Until that is mended, the last good settings are used."
-        return f"{self.mistake} Until that is mended, no day is planned."
+        # Another service may remember what this one does not.
+        return f"{self.mistake} Until that is mended, days may go unplanned."
 
 
 def settings_in_force(file: str | Path | None = None, home: Path | None = None) -> SettingsInForce:
@@ -42,8 +43,7 @@ def settings_in_force(file: str | Path | None = None, home: Path | None = None) 
     if not (file := file or os.environ.get("HHC_CONFIG")):
         return SettingsInForce(Settings())
     file = Path(file).absolute()
-    home = home or Path(os.environ.get("AIRFLOW_HOME", "~/airflow")).expanduser()
-    memory = home / "hhc" / "last-good-settings.json"
+    memory = own_folder(home) / "last-good-settings.json"
     try:
         settings = load_settings(file)
     except Exception as error:
@@ -60,6 +60,11 @@ def settings_in_force(file: str | Path | None = None, home: Path | None = None) 
 def current_settings() -> Settings:
     """For finding the plans and sending alerts, whatever state the file is in."""
     return settings_in_force().settings
+
+
+def own_folder(home: Path | None = None) -> Path:
+    """In Airflow's home: for what must be at hand when the settings or the storage are not."""
+    return (home or Path(os.environ.get("AIRFLOW_HOME", "~/airflow")).expanduser()) / "hhc"
 
 
 def _remember(file: Path, settings: Settings, memory: Path) -> None:

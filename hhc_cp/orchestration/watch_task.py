@@ -1,14 +1,16 @@
-"""What the task of `hhc_watch` does."""
+"""What the task of `hhc_watch` does, and who hears if it cannot."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from airflow.sdk import get_current_context
 
 from hhc_cp.orchestration import CORRECTION, NIGHTLY_DAG
 from hhc_cp.orchestration.alerts import alert_about
-from hhc_cp.orchestration.fallback import settings_in_force
+from hhc_cp.orchestration.fallback import own_folder, settings_in_force
 from hhc_cp.orchestration.notifiers import resend
 from hhc_cp.orchestration.watchlog import read_watch_log, write_watch_log
+from hhc_cp.publishing import files
 from hhc_cp.workflow import clock
 
 
@@ -39,3 +41,13 @@ def look() -> list[dict[str, Any]]:
         }
         for day in seen.to_plan
     ]
+
+
+def watch_failed(context: Mapping[str, Any]) -> None:
+    """The DAG's failure callback. What fails one run fails the next, so it alerts once a day."""
+    note, today = own_folder() / "watch-failed-on", str(clock.now().date()).encode()
+    if not note.exists() or note.read_bytes() != today:
+        files.make_private(note.parent)
+        files.write(note, today)
+        detail = "A run of hhc_watch has failed. If the next ones fail too, read their logs."
+        alert_about(None, "watch_failed", detail, context)

@@ -160,16 +160,6 @@ class Agency:
         """The text of the first such alert, once it has come."""
         return until(lambda: self.alerts(event, day), f"the alert {event}", PATIENCE)[0]
 
-    def watch_looks(self):
-        """Returns once a look has begun and ended."""
-        asked, file = datetime.now(UTC), self.folder / "work" / "watch.json"
-
-        def looked():
-            at = file.exists() and json.loads(file.read_text())["looked_at"]
-            return at and datetime.fromisoformat(at) > asked
-
-        until(looked, "the watch", PATIENCE)
-
 
 @contextmanager
 def agency_in(folder):

@@ -61,7 +61,7 @@ def test_with_none_to_remember_the_hour_the_plans_and_the_alerts_are_salvaged(
 ):
     found = read(GOOD.replace(right, wrong))
 
-    assert not found.whole and "no day is planned" in found.trouble
+    assert not found.whole and "may go unplanned" in found.trouble
     settings = found.settings
     assert (settings.timezone, settings.schedule.start) == ("Europe/Rome", time(18, 30))
     assert settings.paths.out == str(tmp_path / "plans")

@@ -28,7 +28,7 @@ def test_all_is_well(settings):
         (AirflowState(True, "paused", "on"), True, "hhc_nightly is paused"),
         (AirflowState(True, "missing", "on"), True, "has not loaded"),
         (AirflowState(False, "on", "on"), True, "scheduler has stopped"),
-        (WELL, False, "no day is planned"),
+        (WELL, False, "may go unplanned"),
     ],
 )
 def test_no_hour_is_promised_when_nothing_will_be_planned(settings, airflow, whole, said):

@@ -1,7 +1,10 @@
+from datetime import UTC, datetime
+
 import pytest
 
 from hhc_cp.orchestration.outbox import undelivered
 from hhc_cp.settings import Settings
+from hhc_cp.workflow import clock
 from tests.orchestration.support import mail_receiver, write_settings
 
 ALERT = {
@@ -81,6 +84,16 @@ def test_a_run_that_fails_with_no_task_to_blame_is_still_notified(configure, rec
     run_failed({"run_id": "manual__1", "reason": "timed_out"})
 
     assert [(a["event"], a["run_id"]) for a in receiver.alerts] == [("run_failed", "manual__1")]
+
+
+def test_a_watch_that_keeps_failing_is_notified_once_a_day(configure, receiver, monkeypatch):
+    from hhc_cp.orchestration.watch_task import watch_failed
+
+    for day in (1, 1, 2):
+        monkeypatch.setattr(clock, "now", lambda day=day: datetime(2027, 3, day, tzinfo=UTC))
+        watch_failed({"run_id": "scheduled__1"})
+
+    assert receiver.events() == ["watch_failed"] * 2
 
 
 def test_a_missed_deadline_says_whether_there_is_a_plan(configure, receiver):

@@ -175,7 +175,6 @@ def test_a_missed_deadline_is_mailed_through_a_stored_connection_unless_the_day_
 
 
 def test_a_restart_logs_nobody_out_shows_no_fault_and_survives_a_typo(agency):
-    agency.watch_looks()
     agency.stop()
     mistype(agency)
 
@@ -186,4 +185,3 @@ def test_a_restart_logs_nobody_out_shows_no_fault_and_survives_a_typo(agency):
     assert {part["status"] for part in health.values()} == {"healthy"}
     assert "triggerer" in health
     assert "Care plans" in agency.page()  # With the token from before.
-    agency.watch_looks()

@@ -1,1 +1,1 @@
-from tests.publishing.fixtures import bucket, out, quick_publishing, render_once  # noqa: F401
+from tests.publishing.fixtures import bucket, out, quick_publishing, render_once, s3  # noqa: F401

@@ -1,11 +1,25 @@
 """Fixtures that the tests of publishing and of the workflow share."""
 
 import os
+import subprocess
+import sys
+from functools import cache
 
 import pytest
 
 from hhc_cp.publishing import files
 from hhc_cp.workflow import publication
+
+# One request at a time, so that a dead publisher's last lands before anyone looks.
+S3_SERVER = """
+import logging
+from moto.server import create_backend_app
+from werkzeug.serving import make_server
+logging.disable()
+server = make_server("127.0.0.1", 0, create_backend_app("s3"))
+print(server.port, flush=True)
+server.serve_forever()
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -22,6 +36,34 @@ def bucket(tmp_path):
     root = files.locate(f"memory://{tmp_path.name}/out")
     yield root
     files.remove(root.parent)
+
+
+@pytest.fixture
+def s3(monkeypatch):
+    """A stand-in for S3, on loopback."""
+    import botocore.session
+    from s3fs import S3FileSystem
+
+    # Or each forked publisher would spend longer on the description of S3 than on publishing.
+    monkeypatch.setattr(botocore.session, "create_loader", cache(botocore.session.create_loader))
+    with subprocess.Popen([sys.executable, "-c", S3_SERVER], stdout=subprocess.PIPE) as server:
+        try:
+            for name, value in {
+                "AWS_ENDPOINT_URL": f"http://127.0.0.1:{int(server.stdout.readline())}",
+                "AWS_ACCESS_KEY_ID": "test",
+                "AWS_SECRET_ACCESS_KEY": "test",
+                "AWS_DEFAULT_REGION": "us-east-1",
+                "AWS_EC2_METADATA_DISABLED": "true",
+                "NO_PROXY": "127.0.0.1",
+            }.items():
+                monkeypatch.setenv(name, value)
+            S3FileSystem.clear_instance_cache()
+            root = files.locate("s3://plans/out")
+            root.fs.mkdir("plans")
+            yield root
+        finally:
+            S3FileSystem.clear_instance_cache()
+            server.kill()
 
 
 @pytest.fixture(params=["disk", "bucket"])

@@ -1,6 +1,5 @@
 """Faults in object storage: at every step in memory, and at the telling ones over S3's protocol."""
 
-import logging
 import time
 from datetime import date
 from itertools import count
@@ -19,31 +18,6 @@ pytestmark = pytest.mark.usefixtures("render_once")
 
 class Killed(BaseException):
     pass
-
-
-@pytest.fixture
-def s3(monkeypatch):
-    from moto.server import ThreadedMotoServer
-    from s3fs import S3FileSystem
-
-    logging.getLogger("werkzeug").setLevel(logging.ERROR)
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    for name, value in {
-        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}",
-        "AWS_ACCESS_KEY_ID": "test",
-        "AWS_SECRET_ACCESS_KEY": "test",
-        "AWS_DEFAULT_REGION": "us-east-1",
-        "AWS_EC2_METADATA_DISABLED": "true",
-        "NO_PROXY": "127.0.0.1",
-    }.items():
-        monkeypatch.setenv(name, value)
-    S3FileSystem.clear_instance_cache()
-    root = files.locate("s3://plans/out")
-    root.fs.mkdir("plans")
-    yield root
-    S3FileSystem.clear_instance_cache()
-    server.stop()
 
 
 def publish_until(out, step, error=Killed):

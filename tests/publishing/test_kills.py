@@ -6,12 +6,9 @@ Each publisher takes over what the last one left, so kills also fall in the clea
 import os
 import random
 import signal
-import subprocess
-import sys
 import time
 from collections import Counter
 from dataclasses import replace
-from functools import cache
 from itertools import count
 
 import pytest
@@ -30,44 +27,6 @@ KILLS = {"tmp_path": 1000, "s3": int(os.environ.get("HHC_S3_KILLS", 200))}
 KILLS_PER_FOLDER = 20
 NAMES = ("plan.parquet", "run.zip")
 RUN, ORIGIN = sample_run(), Origin({}, "2027-02-28T20:00:00+00:00", {})
-
-# One request at a time, so that a dead publisher's last lands before anyone looks.
-S3_SERVER = """
-import logging
-from moto.server import create_backend_app
-from werkzeug.serving import make_server
-logging.disable()
-server = make_server("127.0.0.1", 0, create_backend_app("s3"))
-print(server.port, flush=True)
-server.serve_forever()
-"""
-
-
-@pytest.fixture
-def s3(monkeypatch):
-    import botocore.session
-    from s3fs import S3FileSystem
-
-    # Or each publisher would spend longer on reading the description of S3 than on publishing.
-    monkeypatch.setattr(botocore.session, "create_loader", cache(botocore.session.create_loader))
-    with subprocess.Popen([sys.executable, "-c", S3_SERVER], stdout=subprocess.PIPE) as server:
-        try:
-            for name, value in {
-                "AWS_ENDPOINT_URL": f"http://127.0.0.1:{int(server.stdout.readline())}",
-                "AWS_ACCESS_KEY_ID": "test",
-                "AWS_SECRET_ACCESS_KEY": "test",
-                "AWS_DEFAULT_REGION": "us-east-1",
-                "AWS_EC2_METADATA_DISABLED": "true",
-                "NO_PROXY": "127.0.0.1",
-            }.items():
-                monkeypatch.setenv(name, value)
-            S3FileSystem.clear_instance_cache()
-            root = files.locate("s3://plans/out")
-            root.fs.mkdir("plans")
-            yield root
-        finally:
-            S3FileSystem.clear_instance_cache()
-            server.kill()
 
 
 def contents(run_id):
