@@ -1,6 +1,6 @@
 """How long `hhc replan` takes on a generated day, and how much it changes.
 
-    python benchmarks/replan.py [--visits 300] [--seed 0]
+    python -m benchmarks.replan [--visits 300] [--seed 0]
 
 Each time is the whole command's, from starting Python to publishing, on a fresh copy of the day.
 """

@@ -1,30 +1,43 @@
-"""A repair, as the terminal shows it."""
+"""A change to a published day, as the terminal shows it."""
+
+from itertools import groupby
 
 from rich.console import Console
 
-from hhc_cp.cli.terminal import print_items
+from hhc_cp.cli.findings import print_findings
+from hhc_cp.cli.terminal import plain, print_items
 from hhc_cp.domain import Run
 from hhc_cp.domain.units import minutes, points
 from hhc_cp.domain.words import counted
-from hhc_cp.repair.repairing import Repair
+from hhc_cp.workflow.proposals import Proposal
 
 
-def print_repair(console: Console, before: Run, done: Repair, folder: str | None) -> None:
-    """Every change, who is still not served, and where it is published, if it is."""
-    day, old, new = done.run.day, before.chosen, done.run.chosen
-    console.print(f"{day.service_date}: {done.run.choice.reason}", style="bold")
-    print_items(console, [change.message for change in done.changes])
+def print_proposal(console: Console, before: Run, proposal: Proposal, folder: str | None) -> None:
+    """Every change, whom to ring, who is still not served, and where it is published, if it is."""
+    run, entry = proposal.run, proposal.run.log[-1]
+    day, old, new = run.day, before.chosen, run.chosen
+    print_findings(console, proposal.findings)
+    console.print(plain(f"{day.service_date}: {entry.what}", "bold"))
+    print_items(console, [change.message for change in entry.changes] or ["Nothing changes."])
+    for who, calls in groupby(entry.calls, lambda call: call.nurse_id):
+        console.print(plain(f"Tell {who}:", "bold"))
+        print_items(console, [": ".join(filter(None, [c.visit_id, c.message])) for c in calls])
 
-    touched = {change.visit_id for change in done.changes}
+    touched = {call.visit_id for call in entry.calls}
     served, due = new.plan.served(), len(day.visits) + len(day.set_aside)
+    cancelled = [each.id for each in run.amendments.cancelled] if run.amendments else []
     console.print(
         f"\n{len(served)} of {counted(due, 'visit')} served, {len(served - touched)} unchanged.",
         style="bold yellow" if new.unserved else "bold green",
     )
     print_items(console, [f"{left.visit_id} is not served. {left.detail}" for left in new.unserved])
+    if cancelled:
+        console.print(plain(f"Cancelled so far: {', '.join(cancelled)}."))
     console.print(
         f"Travel is {minutes(new.score.travel):.1f} min (was {minutes(old.score.travel):.1f}), and "
         f"downgrading {points(new.score.downgrading):g} (was {points(old.score.downgrading):g})."
     )
+    for caution in proposal.cautions:
+        console.print(plain(caution, "yellow"))
     outcome = f"Published in {folder}" if folder else "This was a dry run: nothing was published."
     console.print(outcome, soft_wrap=True)

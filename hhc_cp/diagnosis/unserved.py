@@ -1,25 +1,38 @@
 """A reason for each visit that a plan leaves out, and what would help."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 from hhc_cp.domain import Day, Plan, Rules, Unserved, Visit
+from hhc_cp.domain.amendments import Amendments
+from hhc_cp.domain.units import minutes
+from hhc_cp.schedule.limits import start_range
 from hhc_cp.schedule.obstacles import Obstacle, impossible_visits
 from hhc_cp.schedule.openings import Roads, openings
-from hhc_cp.schedule.wording import gap, listed, when
+from hhc_cp.schedule.wording import gap, listed, skilled, when
 
 
-def explain_unserved(day: Day, rules: Rules, plan: Plan) -> tuple[Unserved, ...]:
-    return Reasons(day, rules).of(plan)
+def explain_unserved(
+    day: Day, rules: Rules, plan: Plan, amendments: Amendments | None = None
+) -> tuple[Unserved, ...]:
+    """With `amendments`, no advice counts on an absent nurse, or on hours that are over."""
+    if amendments is None:
+        return Reasons(day, rules).of(plan)
+    absent = {each.id for each in amendments.absent}
+    present = replace(day, nurses=tuple(nurse for nurse in day.nurses if nurse.id not in absent))
+    begun = plan.served()
+    visits = (replace(v, pinned_nurses=()) if v.id in begun else v for v in day.visits)
+    return Reasons(replace(present, visits=tuple(visits)), rules, amendments.since).of(plan)
 
 
 class Reasons:
     """Remembers what holds for every plan, since those of one front leave out much the same."""
 
-    def __init__(self, day: Day, rules: Rules) -> None:
-        self.day, self.rules = day, rules
+    def __init__(self, day: Day, rules: Rules, since: int | None = None) -> None:
+        self.day, self.rules, self.since = day, rules, since
         self._obstacles: dict[str, Obstacle | None] = {}
-        self._able = cache(lambda key: list(openings(Roads(day), rules, day.visit[key])))
+        self._able = cache(self._with_time_left)
 
     def of(self, plan: Plan) -> tuple[Unserved, ...]:
         """The visits that the plan leaves out, the highest rank first, then those set aside."""
@@ -34,14 +47,36 @@ class Reasons:
 
         explained = []
         for visit in sorted(missed, key=lambda visit: visit.rank, reverse=True):
-            why = self._obstacles[visit.id] or Obstacle(
-                "crowded_out", _crowding(day, visit, self._able(visit.id), served, full)
-            )
+            why = self._too_late(visit) or self._obstacles[visit.id]
+            if why is None and visit.skip_price is not None:
+                price = f"{minutes(visit.skip_price):g} min"
+                detail = f"It may be left out at a price of {price}, and the plan does so."
+                why = Obstacle("skipped", f"{detail} To have it served, clear skip_price_min.")
+            elif why is None:
+                detail = _crowding(day, visit, self._able(visit.id), served, full, self.since)
+                why = Obstacle("crowded_out", detail)
             explained.append(Unserved(visit.id, *why, visit.patient_id, visit.service_id))
         return (*explained, *day.set_aside)
 
+    def _with_time_left(self, visit_id: str) -> list[str]:
+        free = openings(Roads(self.day), self.rules, self.day.visit[visit_id])
+        return [
+            who for who, spans in free.items() if max(s.last for s in spans) >= (self.since or 0)
+        ]
 
-def _crowding(day: Day, visit: Visit, able: list[str], served: set[str], full: set[str]) -> str:
+    def _too_late(self, visit: Visit) -> Obstacle | None:
+        if self.since is None or (last := start_range(visit, self.rules).last) >= self.since:
+            return None
+        return Obstacle(
+            "window_passed",
+            f"It had to start by {self.day.clock(last)}, and the day was repaired from "
+            f"{self.day.clock(self.since)}. Give it a later window, or cancel it.",
+        )
+
+
+def _crowding(
+    day: Day, visit: Visit, able: list[str], served: set[str], full: set[str], since: int | None
+) -> str:
     if visit.follows and visit.follows not in served:
         return (
             f"It follows {visit.follows}, for which the plan has no room. "
@@ -50,13 +85,18 @@ def _crowding(day: Day, visit: Visit, able: list[str], served: set[str], full: s
     if len(visit.pinned_nurses) == visit.nurses_needed:
         able = [who for who in able if who in visit.pinned_nurses]
     due = when(day, visit) + (f" and {gap(visit)}" if visit.follows else "")
+    if not able and since is not None:
+        return (
+            f"It is to start {due}, and from {day.clock(since)} nobody who may make it has the "
+            f"hours left. Extend a shift, or add a nurse{skilled(visit)}."
+        )
     if not able:
         return (
             f"To start {due} it must be reached by way of other visits, and the plan has no such "
             "route. Check its travel times, or widen its window."
         )
 
-    cures = ["widen its window", "raise its priority", f"add a nurse with {visit.service_id}"]
+    cures = ["widen its window", "raise its priority", f"add a nurse{skilled(visit)}"]
     if visit.pinned_nurses or visit.pinned_start is not None:
         cures.insert(0, "clear its pin")
     if at_limit := [who for who in able if who in full]:

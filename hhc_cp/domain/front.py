@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from secrets import token_hex
 from typing import Literal
 
+from hhc_cp.domain.amendments import Amendments, LogEntry
 from hhc_cp.domain.day import Day
 from hhc_cp.domain.findings import Finding, Unserved
 from hhc_cp.domain.plan import Plan, Score
@@ -74,7 +75,7 @@ class Front:
 class Choice:
     point: int
     policy: str
-    """A policy of the settings, `manual` or `replan`."""
+    """A policy of the settings, `manual`, `replan` or `handmade`."""
     reason: str
     chosen_by: str | None = None
 
@@ -89,6 +90,9 @@ class Run:
     front: Front
     choice: Choice
     findings: tuple[Finding, ...] = ()
+    amendments: Amendments | None = None
+    log: tuple[LogEntry, ...] = ()
+    """Who has changed the day's plan since it was solved, the earliest first."""
 
     @property
     def chosen(self) -> Point:

@@ -1,5 +1,6 @@
 """A plan's figures, for setting beside another's."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hhc_cp.checker import Breach, check
@@ -17,10 +18,11 @@ class Appraisal:
     """How many of the roster work."""
 
 
-def appraise(day: Day, rules: Rules, plan: Plan) -> Appraisal:
+def appraise(day: Day, rules: Rules, plan: Plan, also: Iterable[Breach] = ()) -> Appraisal:
+    """`also` are breaches that the plan alone does not show."""
     verdict = check(day, rules, plan)
     rostered = Plan(tuple(route for route in plan.routes if route.nurse_id in day.nurse))
     served = rostered.served()
     left_out = tuple(visit.id for visit in day.visits if visit.id not in served)
     working = {route.nurse_id for route in rostered.routes}
-    return Appraisal(plan, verdict.score, verdict.breaches, left_out, len(working))
+    return Appraisal(plan, verdict.score, (*verdict.breaches, *also), left_out, len(working))

@@ -16,6 +16,7 @@ class Entry:
     nurse_id: str
     visit_id: str | None
     start: int | None = None
+    end: int | None = None
 
 
 def draft(day: Day, rules: Rules, entries: list[Entry]) -> Plan:

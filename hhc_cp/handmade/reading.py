@@ -74,7 +74,8 @@ class _Reader:
         if not who:
             self.note(row, "nurse_id", "warning", "The row names no nurse, and is passed over.")
         elif id_key(line["activity"]) == "break":
-            yield Entry(who, None, self._time(row, line, "start", self._hours(who)))
+            times = (self._time(row, line, name, self._hours(who)) for name in ("start", "end"))
+            yield Entry(who, None, *times)
         elif not (line["visit_id"] or line["patient_id"]):
             self.note(row, "visit_id", "warning", "The row names no visit, and is passed over.")
         else:
@@ -100,7 +101,9 @@ class _Reader:
             message = f"This may be {best.id} or {others[0].id}, and was read as {best.id}."
             self.note(row, "patient_id", "warning", f"{message} Give its visit_id to be sure.")
         self.teams[best.id].append(who)
-        return Entry(who, best.id, start)
+        due = (best.earliest, best.latest) if start is None else (start, start)
+        end = self._time(row, line, "end", [(due[0], due[1] + best.duration)])
+        return Entry(who, best.id, start, end)
 
     def _candidates(self, row: int, line: Line) -> list[Visit]:
         patient = self.patients.find(line["patient_id"]) or line["patient_id"]

@@ -10,6 +10,7 @@ from hhc_cp.intake.names import header_key
 from hhc_cp.intake.reading.files import AnyPath, Source, open_grid, read_bytes
 from hhc_cp.intake.reading.grid import text_of
 from hhc_cp.intake.reading.headers import peek, skip_through
+from hhc_cp.intake.uhhc import LUNCH
 
 Line = dict[str, str]
 
@@ -19,6 +20,7 @@ HEADERS = {
     "patient_id": ("patient_id", "patient"),
     "service_id": ("service_id", "service"),
     "start": ("start", "start_time", "time"),
+    "end": ("end", "end_time"),
     "sequence": ("sequence", "order"),
     "activity": ("activity",),
     "break_start": ("break_start",),
@@ -64,7 +66,9 @@ def _positions(texts: list[str]) -> dict[str, int]:
 class _Call(BaseModel):
     patient: str = Field(validation_alias=AliasChoices("patient", "patient_id"))
     service: str = Field(validation_alias=AliasChoices("service", "service_id"))
-    arrival_time: float = Field(ge=0, le=HORIZON // MINUTE)
+    arrival_time: float = Field(
+        ge=0, le=HORIZON // MINUTE, validation_alias=AliasChoices("arrival_time", "start_time")
+    )
 
 
 class _Route(BaseModel):
@@ -90,5 +94,6 @@ def _udine_lines(path: AnyPath, day: Day) -> dict[int, Line]:
         number: dict.fromkeys(HEADERS, "")
         | {"nurse_id": who, "patient_id": call.patient, "service_id": call.service}
         | {"start": day.moment(ticks(call.arrival_time)).isoformat()}
+        | {"activity": "break" if call.service == LUNCH else ""}
         for number, (who, call) in enumerate(calls, start=1)
     }

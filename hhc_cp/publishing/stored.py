@@ -13,7 +13,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 
 from hhc_cp import domain
-from hhc_cp.domain import Day, Finding, Run
+from hhc_cp.domain import Day, Finding, Run, amendments
 from hhc_cp.publishing.layout import FORMAT_VERSION
 
 # For each type, its stored keys. A key holds a plain value, unless it says how to build another:
@@ -73,6 +73,34 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
         {"points": [domain.Point], "grid": [domain.GridEntry], "findings": [Finding]},
     ),
     domain.Choice: ("point policy reason chosen_by", {}),
+    amendments.Tables: (
+        "",
+        {
+            "services": [domain.Service],
+            "nurses": [domain.Nurse],
+            "visits": [domain.Visit],
+            "set_aside": [domain.Unserved],
+        },
+    ),
+    amendments.Withdrawal: ("id since by_files", {}),
+    amendments.Delay: ("nurse_id until", {}),
+    amendments.Change: ("kind message visit_id nurse_id", {}),
+    amendments.Amendments: (
+        "downgrading since",
+        {
+            "filed": amendments.Tables,
+            "stated": amendments.Tables,
+            "first": domain.Plan,
+            "absent": [amendments.Withdrawal],
+            "cancelled": [amendments.Withdrawal],
+            "late": [amendments.Delay],
+            "marks": [amendments.Change],
+        },
+    ),
+    amendments.LogEntry: (
+        "what replaced by at",
+        {"changes": [amendments.Change], "calls": [amendments.Change]},
+    ),
     domain.Run: (
         "run_id",
         {
@@ -81,6 +109,8 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
             "front": domain.Front,
             "choice": domain.Choice,
             "findings": [Finding],
+            "amendments": amendments.Amendments,
+            "log": [amendments.LogEntry],
         },
     ),
 }

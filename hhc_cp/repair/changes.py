@@ -1,21 +1,14 @@
-"""The differences between a plan and its repair: the calls that a coordinator has to make."""
+"""The differences between two plans, visit by visit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from hhc_cp.domain import Day, Finding, Plan
+from hhc_cp.domain.amendments import Change
 from hhc_cp.domain.findings import Severity
-from hhc_cp.repair.disruption import Disruption
 
-Kind = Literal["absent", "cancelled", "dropped", "added", "nurse", "time", "break", "rule"]
-
-
-@dataclass(frozen=True)
-class Change:
-    kind: Kind
-    message: str
-    visit_id: str | None = None
+WARNINGS = ("dropped", "missed", "rule", "kept")
+"""The kinds of change that need a second look."""
 
 
 class Slot(NamedTuple):
@@ -34,12 +27,12 @@ def slots(plan: Plan) -> dict[str, Slot]:
 
 
 def as_finding(change: Change) -> Finding:
-    severity: Severity = "warning" if change.kind in ("dropped", "rule") else "info"
+    severity: Severity = "warning" if change.kind in WARNINGS else "info"
     return Finding("replan", None, change.kind, severity, change.message)
 
 
-def cancellation(visit_id: str) -> Change:
-    return Change("cancelled", f"{visit_id} is cancelled.", visit_id)
+def plan_changes(day: Day, before: Plan, after: Plan) -> tuple[Change, ...]:
+    return (*visit_changes(day, slots(before), slots(after)), *break_changes(day, before, after))
 
 
 def visit_changes(day: Day, before: dict[str, Slot], after: dict[str, Slot]) -> Iterator[Change]:
@@ -56,29 +49,21 @@ def visit_changes(day: Day, before: dict[str, Slot], after: dict[str, Slot]) -> 
         elif new and not old:
             yield Change("added", f"{id} is added: {told(new)}.", id)
         elif old and new and old != new:
-            kind: Kind = "time" if old.nurses == new.nurses else "nurse"
+            kind = "time" if old.nurses == new.nurses else "nurse"
             yield Change(kind, f"{id} moves from {told(old)} to {told(new)}.", id)
 
 
 def break_changes(day: Day, before: Plan, after: Plan) -> Iterator[Change]:
-    old = {(route.nurse_id, route.shift): route.break_start for route in before.routes}
-    for route in after.routes:
-        was = old.get((route.nurse_id, route.shift))
-        if route.break_start not in (None, was):
-            instead = "" if was is None else f", not {day.clock(was)}"
-            at = day.clock(route.break_start or 0)
-            yield Change("break", f"{route.nurse_id} takes a break at {at}{instead}.")
+    for who, when in moved_breaks(day, before, after):
+        yield Change("break", f"{who} takes a break at {when}.", None, who)
 
 
-def rule_changes(before: Day, after: Day, disruption: Disruption) -> Iterator[Change]:
-    """The pins, links and shift ends that had to give way."""
-    asked = before.visit | {visit.id: visit for visit in disruption.added}
-    for visit in after.visits:
-        old = asked[visit.id]
-        for who in sorted(set(old.pinned_nurses) - set(visit.pinned_nurses)):
-            yield Change("rule", f"{visit.id} is no longer pinned to {who}.", visit.id)
-        if old.follows and not visit.follows:
-            yield Change("rule", f"{visit.id} no longer follows {old.follows}.", visit.id)
-    for nurse in after.nurses:
-        if nurse.id not in disruption.absent and nurse.shifts != before.nurse[nurse.id].shifts:
-            yield Change("rule", f"{nurse.id} has no direct way back within the shift.")
+def moved_breaks(day: Day, before: Plan, after: Plan) -> Iterator[tuple[str, str]]:
+    """Each nurse with a break at a new time, and that time in words."""
+    old, new = (
+        {(r.nurse_id, r.break_start) for r in plan.routes if r.break_start is not None}
+        for plan in (before, after)
+    )
+    for who, at in sorted(new - old):
+        instead = [day.clock(was) for whose, was in sorted(old - new) if whose == who]
+        yield who, day.clock(at) + (f", not {instead[0]}" if instead else "")

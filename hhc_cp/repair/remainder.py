@@ -7,7 +7,7 @@ The past enters through *markers*: visits of no substance, pinned to a nurse and
 - A visit that has begun, and that another follows, is a marker with a nurse of its own.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,10 @@ from numpy.typing import NDArray
 from hhc_cp.checker import check
 from hhc_cp.domain import NO_ROAD, Day, Location, Nurse, Plan, Route, Rules, Shift, Stop, Visit
 from hhc_cp.domain.units import MINUTE
-from hhc_cp.repair.disruption import break_taken, closed_after, history
+from hhc_cp.repair.changes import slots
+from hhc_cp.repair.fitting import Fit
+from hhc_cp.repair.past import break_taken, closed_after, history
+from hhc_cp.repair.spacing import still_due
 from hhc_cp.repair.whereabouts import locate
 from hhc_cp.schedule.timetable import with_break
 
@@ -25,19 +28,24 @@ _OURS = "\0"
 
 
 class Remainder:
-    """The part of `amended` from `now` on, given that `plan` for `published` was followed."""
+    """The part of a fitted day from `now` on, given that its plan has been followed."""
 
-    def __init__(self, published: Day, plan: Plan, amended: Day, rules: Rules, now: int) -> None:
-        self.amended, self.now = amended, now
-        self._published = replace(published, travel=amended.travel)
+    def __init__(self, published: Day, fit: Fit, rules: Rules, now: int) -> None:
+        amended, plan = fit.day, fit.plan
+        self.amended, self.rules, self.now, self._late = amended, rules, now, fit.late
+        # A nurse may be on her way to a visit that has since been cancelled or moved.
+        self._published = replace(amended, visits=published.visits)
+        self._old_roads = published.travel
         self._planned = {(route.nurse_id, route.shift): route for route in plan.routes}
         self._past = history(plan, now)
         self._shifts: dict[str, list[int]] = {}
         self._journeys: dict[str, NDArray[np.int32]] = {}
         self.markers: dict[str, Visit] = {}
 
-        made = Counter(route.nurse_id for route in self._past.routes for _ in route.stops)
-        nurses = [self._nurse(nurse, made[nurse.id]) for nurse in amended.nurses]
+        made: dict[str, list[Visit]] = defaultdict(list)
+        for route in self._past.routes:
+            made[route.nurse_id] += [amended.visit[stop.visit_id] for stop in route.stops]
+        nurses = [self._nurse(n, made[n.id]) for n in amended.with_fixed_shares().nurses]
         visits = self._pending(rules)
         nurses += self._leaders(visits)
         self.day = replace(
@@ -77,7 +85,7 @@ class Remainder:
                 route = Route(nurse.id, begun.get(key, ()) + stops, key[1])
                 if route.stops:
                     routes.append(self._rested(route, pause))
-                    if not stops and route.stops != self._planned[key].stops:
+                    if not stops:
                         day = _seen_home(day, routes[-1])
         return day, Plan(tuple(routes))
 
@@ -85,15 +93,20 @@ class Remainder:
         old = self._planned.get((route.nurse_id, route.shift), Route(route.nurse_id, ()))
         if (taken := break_taken(old, self.now)) is not None:
             return replace(route, break_start=taken)
-        wishes = (old.break_start, pause) if old.stops == route.stops else (pause, self.now)
-        return with_break(self.amended, route, wishes)
+        free = max(self.now, self._late.get(route.nurse_id, 0))
+        as_before = old.stops == route.stops and (old.break_start or 0) >= free
+        return with_break(
+            self.amended, route, (old.break_start if as_before else None, pause, free)
+        )
 
-    def _nurse(self, nurse: Nurse, made: int) -> Nurse:
-        room = None if nurse.max_visits is None else nurse.max_visits - made
+    def _nurse(self, nurse: Nurse, made: list[Visit]) -> Nurse:
+        share = (nurse.fair_share or 0) - sum(visit.duration for visit in made)
+        nurse = replace(nurse, fair_share=max(0, share))
+        room = None if nurse.max_visits is None else nurse.max_visits - len(made)
         shifts = {
             idx: left
             for idx, shift in enumerate(nurse.shifts)
-            if room != 0 and (left := self._shift(nurse, idx, shift))
+            if room != 0 and nurse.skills and (left := self._shift(nurse, idx, shift))
         }
         self._shifts[nurse.id] = list(shifts)
         if not shifts:
@@ -106,25 +119,24 @@ class Remainder:
         if shift.start >= self.now:
             return shift
         route = self._planned.get((nurse.id, idx), Route(nurse.id, (), idx))
-        if (where := locate(self._published, route, self.now)) is None:
+        held_until = self._late.get(nurse.id, 0)
+        if (where := locate(self._published, self._old_roads, route, self.now, held_until)) is None:
             return None
         if where.journeys is None:
             return replace(shift, start=where.free, rest=where.rest)
         place, since = _OURS + nurse.id, (where.free - 1) // MINUTE * MINUTE
         self._journeys[place] = where.journeys
         self._mark(place, nurse.id, min(nurse.skills), since, where.free - since)
-        return Shift(since, shift.end, place, shift.end_location, where.rest)
+        return replace(shift, start=since, start_location=place, rest=where.rest)
 
     def _pending(self, rules: Rules) -> list[Visit]:
         callers = defaultdict(set)
         for route in () if rules.repeat_visits else self._past.routes:
             for stop in route.stops:
                 callers[self.amended.visit[stop.visit_id].patient_id].add(route.nurse_id)
-        begun = self._past.served()
         return [
             replace(visit, excluded_nurses=visit.excluded_nurses | callers[visit.patient_id])
-            for visit in self.amended.visits
-            if visit.id not in begun
+            for visit in still_due(self.amended, rules, slots(self._past))
         ]
 
     def _leaders(self, pending: list[Visit]) -> list[Nurse]:
@@ -137,9 +149,8 @@ class Remainder:
             self._journeys[who] = np.full(len(self.amended.travel.locations), NO_ROAD, np.int32)
             self._mark(visit.id, who, visit.service_id, start, 0)
             self.markers[visit.id] = replace(self.markers[visit.id], location_id=who)
-            nurses.append(
-                Nurse(who, frozenset([visit.service_id]), (Shift(start, None, who, who),))
-            )
+            shift = Shift(start, None, who, who)
+            nurses.append(Nurse(who, frozenset([visit.service_id]), (shift,), fair_share=0))
         return nurses
 
     def _mark(self, id: str, who: str, service_id: str, start: int, duration: int) -> None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hhc_cp.domain import NO_ROAD, Break, Day, Route
-from hhc_cp.repair.disruption import break_taken
+from hhc_cp.domain import NO_ROAD, Break, Day, Route, Travel
+from hhc_cp.repair.past import break_taken
 from hhc_cp.schedule.limits import back_by
 from hhc_cp.schedule.timeline import away, legs
 
@@ -21,12 +21,15 @@ class Whereabouts:
     """The ticks from `free` until she can be at each place. None if she has not left yet."""
 
 
-def locate(day: Day, route: Route, now: int) -> Whereabouts | None:
-    """None if the shift has no time left."""
+def locate(
+    day: Day, planned_with: Travel, route: Route, now: int, held_until: int
+) -> Whereabouts | None:
+    """None if the shift has no time left. A nurse who is held up has not set out."""
     shift, travel = day.shift_of(route), day.travel
     done = sum(stop.start < now for stop in route.stops)
     gaps = legs(day, route)
     opens, closes, journey = gaps[done]
+    opens = max(opens, held_until)
     finished = 0 < done == len(route.stops)
 
     free, rest, pause = max(now, opens), shift.rest, break_taken(route, now)
@@ -42,8 +45,12 @@ def locate(day: Day, route: Route, now: int) -> Whereabouts | None:
     under_way = done > 0
     if done < len(route.stops):
         resting = rest.duration if rest and (route.break_start or closes) < closes else 0
-        if (left := closes - free - resting) < journey:
-            goal = travel.index[day.visit[route.stops[done].visit_id].location_id]
+        rested = shift.rest.duration if shift.rest and pause is not None and pause >= opens else 0
+        there = day.visit[route.stops[done].visit_id].location_id
+        usual = (planned_with.between(here, there) or 0) if here in planned_with.index else 0
+        in_time = opens + usual + resting + rested <= closes
+        if in_time and 0 <= (left := closes - free - resting) < usual and journey:
+            left, goal = min(journey, left + max(0, journey - usual)), travel.index[there]
             journeys, under_way = _from_the_road(journeys, travel.matrix[goal], goal, left), True
     elif finished and opens < now:
         # The plan counts journeys from her last visit, but she may be home by now.

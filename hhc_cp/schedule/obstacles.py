@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from hhc_cp.domain import Day, Nurse, Rules, Visit
+from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.units import minutes
 from hhc_cp.schedule.limits import NEVER, Span, gap_range, start_range
 from hhc_cp.schedule.openings import (
@@ -17,7 +18,7 @@ from hhc_cp.schedule.openings import (
     openings,
     team_starts,
 )
-from hhc_cp.schedule.wording import gap, listed, when
+from hhc_cp.schedule.wording import gap, listed, skilled, when
 
 IMPOSSIBLE = frozenset(
     {
@@ -116,14 +117,15 @@ class _Examiner:
     def _staffing(self, visit: Visit) -> Obstacle | None:
         skill = visit.service_id
         holders = [nurse for nurse in self.day.nurses if skill in nurse.skills]
-        cure = f"Roster a nurse with {skill}"
+        cure = f"Roster a nurse{skilled(visit)}"
         if not holders:
-            return Obstacle("no_skill", f"No nurse on the roster holds {skill}. {cure}.")
+            lack = f"No nurse on the roster holds {skill}" if given(skill) else "Nobody is at work"
+            return Obstacle("no_skill", f"{lack}. {cure}.")
         faults = {nurse.id: objection(self.rules, nurse, visit) for nurse in holders}
         allowed = [who for who, fault in faults.items() if fault is None]
         if not allowed:
             why = listed(filter(None, faults.values()))
-            detail = f"No nurse with {skill} may make it: {why}. {cure}, or lift a restriction."
+            detail = f"No nurse{skilled(visit)} may make it: {why}. {cure}, or lift a restriction."
             return Obstacle("all_excluded", detail)
         if len(allowed) < visit.nurses_needed:
             detail = (
@@ -133,7 +135,7 @@ class _Examiner:
         return None
 
     def _timing(self, visit: Visit) -> Obstacle:
-        day, rules, skill, due = self.day, self.rules, visit.service_id, when(self.day, visit)
+        day, rules, due = self.day, self.rules, when(self.day, visit)
         if not start_range(visit, rules):
             detail = "Visits start on whole minutes, and its window holds none. Widen the window."
             return Obstacle("no_whole_minute", detail)
@@ -151,13 +153,13 @@ class _Examiner:
             hours = listed(f"{nurse.id} works {_hours(day, nurse)}" for nurse in nurses)
             return Obstacle(
                 "outside_shifts",
-                f"No nurse with {skill} is on shift for {minutes(visit.duration):g} min starting "
-                f"{due}: {hours}. Move the window, or extend a shift.",
+                f"No nurse{skilled(visit)} is on shift for {minutes(visit.duration):g} min "
+                f"starting {due}: {hours}. Move the window, or extend a shift.",
             )
         if not any(self._connected(nurse, visit) for nurse in nurses):
             return Obstacle(
                 "unreachable",
-                f"No road takes a nurse with {skill} to {visit.location_id} and back. "
+                f"No road takes a nurse{skilled(visit)} to {visit.location_id} and back. "
                 "Fill in its travel times, or correct its coordinates.",
             )
         return Obstacle(

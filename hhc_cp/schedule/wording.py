@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from hhc_cp.domain import Day, Visit
+from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.units import minutes
 
 MOST_NAMED = 4
@@ -20,7 +21,13 @@ def when(day: Day, visit: Visit) -> str:
     """When a visit is to start."""
     if visit.pinned_start is not None:
         return f"at {day.clock(visit.pinned_start)}"
-    return f"between {day.clock(visit.earliest)} and {day.clock(visit.latest)}"
+    windows = visit.windows or [(visit.earliest, visit.latest)]
+    return " or ".join(f"between {day.clock(a)} and {day.clock(b)}" for a, b in windows)
+
+
+def skilled(visit: Visit) -> str:
+    """What follows "a nurse": ` with insulin`, or nothing on a day that names no services."""
+    return f" with {visit.service_id}" if given(visit.service_id) else ""
 
 
 def gap(visit: Visit) -> str:

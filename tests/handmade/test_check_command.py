@@ -1,5 +1,6 @@
 import json
 import re
+from datetime import timedelta
 
 import openpyxl
 import pytest
@@ -9,6 +10,7 @@ from hhc_cp.data import bundled_day
 from hhc_cp.domain import Choice, Front, Point, Rules, Run
 from hhc_cp.example import generate_with_plan
 from hhc_cp.intake.udine import solution_json
+from hhc_cp.publishing import read_run
 from hhc_cp.settings import Settings, override
 from hhc_cp.workflow.publication import publish_run
 from tests.builders import DATE, day, nurse, plan, route, shift, visit
@@ -137,3 +139,66 @@ def test_a_plan_is_checked_against_input_files_with_nothing_published(hhc, tmp_p
 def test_a_call_without_a_day_or_a_file_is_wrong(hhc, small):
     assert hhc("check", "plan.csv")[0] == 2
     assert hhc("check", small / "none.csv", "--out", small, "--date", DATE)[0] == 2
+
+
+def edit(out, tmp_path, visit_id, **cells):
+    """A copy of the workbook, in which each of `cells` is applied to its cell of a visit's row."""
+    book = openpyxl.load_workbook(out / str(DATE) / "plan.xlsx")
+    headers = [cell.value for cell in book["Plan"][1]]
+    (row,) = (row for row in book["Plan"].iter_rows() if row[1].value == visit_id)
+    for name, change in cells.items():
+        row[headers.index(name)].value = change(row[headers.index(name)].value)
+    book.save(tmp_path / "mine.xlsx")
+    return tmp_path / "mine.xlsx"
+
+
+def later(minutes):
+    return lambda time: time + timedelta(minutes=minutes)
+
+
+@pytest.mark.parametrize(
+    ("cells", "status"),
+    [
+        ({"end": later(360)}, 5),
+        ({"end": later(-5)}, 5),
+        ({"start": later(20)}, 0),
+        ({"start": later(20), "end": later(20)}, 0),
+    ],
+)
+def test_an_end_may_only_follow_its_start(hhc, small, tmp_path, cells, status):
+    mine = edit(small, tmp_path, "V2", **cells)
+    outcome, printed = hhc("check", mine, "--out", small, "--date", DATE)
+    assert (outcome, "duration: V2 ends at" in printed) == (status, status == 5)
+
+
+def test_a_plan_that_breaks_no_rule_is_published_and_one_that_does_is_not(hhc, tmp_path):
+    out = publish(tmp_path / "out", SMALL, OURS)
+    call = ("--out", out, "--date", DATE, "--publish")
+    assert hhc("check", edit(out, tmp_path, "V1", nurse_id=lambda _: "M"), *call)[0] == 5
+    assert read_run(out, DATE).run_id == "first"
+
+    status, printed = hhc("check", mine := edit(out, tmp_path, "V2", nurse_id=lambda _: "M"), *call)
+    run = read_run(out, DATE)
+    assert (status, run.choice.policy) == (0, "handmade")
+    assert run.chosen.plan == plan(route("N", ("V1", 480)), route("M", ("V2", 600), ("V3", 1450)))
+    assert "V2 moves from N at 10:00 to M at 10:00." in printed
+    assert "made from another plan" in hhc("check", mine, *call[:-1])[1]
+
+
+def test_a_hand_made_plan_cannot_rewrite_what_has_happened(hhc, tmp_path):
+    out = publish(tmp_path / "out", SMALL, OURS)
+    where = ("--out", out, "--date", DATE)
+    assert hhc("replan", *where, "--from", "09:00", "--late", "N=10:20", "--seconds", 1)[0] == 0
+    (tmp_path / "plan.csv").write_text("nurse_id,visit_id,start\nN,V1,08:30\nN,V2,10:00\n")
+    status, printed = hhc("check", tmp_path / "plan.csv", *where, "--publish")
+    assert status == 5
+    assert "past: V1 differs" in printed
+    assert "late: N is not free until 10:20" in printed
+
+
+def test_a_plan_for_input_files_can_be_the_days_first(hhc, tmp_path):
+    (tmp_path / "plan.csv").write_text("nurse_id,visit_id\nN3,P1-S4\n")
+    call = ("check", tmp_path / "plan.csv", "--day", bundled_day("paper-10"), "--date", DATE)
+    assert hhc(*call, "--out", tmp_path / "out", "--publish")[0] == 4
+    assert len(read_run(tmp_path / "out", DATE).chosen.unserved) == 12
+    assert hhc(*call, "--out", tmp_path / "out", "--publish")[0] == 2

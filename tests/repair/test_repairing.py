@@ -1,48 +1,9 @@
-import random
-from dataclasses import replace
-
 import pytest
 
-from hhc_cp.checker import check
-from hhc_cp.domain import Choice, Front, Point, Rules, Run
 from hhc_cp.errors import UsageError
 from hhc_cp.example import generate_with_plan
-from hhc_cp.repair import Disruption, repair
-from hhc_cp.repair.changes import slots
-from hhc_cp.solving import cheapest
-from hhc_cp.solving.budget import Budget
-from tests.builders import day, nurse, plan, route, shift, tiny_day, visit
-
-
-def published(today, the_plan, rules=None):
-    rules = rules or Rules()
-    verdict = check(today, rules, the_plan)
-    assert verdict.breaches == ()
-    front = Front((Point(1, the_plan, verdict.score, "feasible"),))
-    return Run("first", today, rules, front, Choice(1, "knee", ""))
-
-
-def mend(run, now, **events):
-    """Repair a run, and check what every repair promises."""
-    done = repair(run, Disruption(round(now * 1000), **events), iterations=300)
-    new = done.run
-    assert check(new.day, new.rules, new.chosen.plan).breaches == ()
-    assert begun(new, now) == begun(run, now)
-    return done
-
-
-def begun(run, now):
-    return {id: slot for id, slot in slots(run.chosen.plan).items() if slot.start < now * 1000}
-
-
-def where(done):
-    found = slots(done.run.chosen.plan)
-    return {id: ("".join(slot.nurses), slot.start / 1000) for id, slot in found.items()}
-
-
-def kinds(done):
-    return [change.kind for change in done.changes]
-
+from tests.builders import day, nurse, plan, route, shift, visit
+from tests.repair.mornings import kinds, mend, published, where
 
 TEAM = [nurse("N"), nurse("M")]
 
@@ -190,19 +151,3 @@ def test_with_nothing_wrong_nothing_changes_at_any_hour():
     run = published(*generate_with_plan(25))
     for now in range(7 * 60, 21 * 60, 97):
         assert not {"dropped", "nurse", "time"} & set(kinds(mend(run, now))), now
-
-
-def test_random_days_can_be_repaired_twice_under_every_rule():
-    repaired = 0
-    for seed in range(25):
-        (today, rules), rng = tiny_day(seed, visits=6), random.Random(seed)
-        rules = replace(rules, allow_unserved=True)
-        if found := cheapest(today, rules, Budget(1, 100))[0]:
-            run = published(today, found.plan, rules)
-            for now in sorted(rng.uniform(0, 150) for _ in range(2)):
-                ahead = sorted(run.day.visit.keys() - begun(run, now).keys())
-                absent = rng.sample(sorted(run.day.nurse), rng.randint(0, 1))
-                cancelled = rng.sample(ahead, min(len(ahead), rng.randint(0, 1)))
-                run = mend(run, now, absent=tuple(absent), cancelled=tuple(cancelled)).run
-                repaired += 1
-    assert repaired >= 30

@@ -1,0 +1,154 @@
+"""From what has happened, and the day's files if they have changed, to a repair to publish."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from hhc_cp import intake
+from hhc_cp.domain import Finding, Run, Visit
+from hhc_cp.domain.amendments import Disruption
+from hhc_cp.domain.input_tables import describes_input
+from hhc_cp.errors import InputRefusedError, UsageError
+from hhc_cp.intake.reading.files import WORKBOOKS
+from hhc_cp.intake.sources import locate
+from hhc_cp.publishing import files
+from hhc_cp.publishing.editions import Edition
+from hhc_cp.publishing.files import Place
+from hhc_cp.publishing.manifest import Origin
+from hhc_cp.repair import Files, repair
+from hhc_cp.repair.memory import amendments_of
+from hhc_cp.repair.merging import row_name
+from hhc_cp.repair.past import history
+from hhc_cp.repair.repairing import SECONDS
+from hhc_cp.schedule.wording import listed
+from hhc_cp.settings import Settings, override
+from hhc_cp.workflow import clock
+from hhc_cp.workflow.continuity import prefer_known_nurses
+from hhc_cp.workflow.fingerprint import day_digest
+from hhc_cp.workflow.inputs import DayFiles
+from hhc_cp.workflow.proposals import Proposal, past_cautions
+
+_READING = ("input", "travel", "rules", "continuity")
+"""The settings that decide what day a set of files gives."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What was read for a repair."""
+
+    files: Files | None = None
+    visits: tuple[Visit, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    origin: Origin | None = None
+
+
+def propose_repair(
+    settings: Settings,
+    current: Edition,
+    said: Disruption,
+    read: Reading | None = None,
+    *,
+    seconds: float = SECONDS,
+    by: str | None = None,
+) -> Proposal:
+    before, read, solve = current.run, read or Reading(), settings.solve
+    said = replace(said, added=(*said.added, *read.visits))
+    warnings = tuple(
+        f for f in read.findings if not describes_input(f) and f not in before.findings
+    )
+    noted = replace(before, findings=(*before.findings, *warnings))
+    run = repair(
+        noted,
+        said,
+        read.files,
+        seconds=seconds,
+        seed=solve.seed,
+        iterations=solve.iterations,
+        by=by,
+    ).run
+    cautions = (*_taken_as_made(run, said), *past_cautions(before, run, said.missed))
+    return Proposal(run, current.name, read.origin, warnings, cautions)
+
+
+def read_files(
+    settings: Settings, current: Edition, given: DayFiles, *, partial: bool = False
+) -> Reading:
+    """The whole day as it now stands. A row that is newly invalid refuses it all."""
+    run, settings = current.run, _as_planned(settings, current)
+    given, read_at = replace(given, settings=settings), clock.now().isoformat()
+    day, findings = intake.read_day(given.source, run.day.service_date, settings, given.standing)
+    known = {row_name(row) for row in amendments_of(run).filed.set_aside}
+    told = {(f.table, f.column, f.message) for f in run.findings}
+    errors = tuple(f for f in findings if f.severity == "error")
+    if any(row_name(row) not in known for row in day.set_aside) or any(
+        f.table != "visits" and (f.table, f.column, f.message) not in told for f in errors
+    ):
+        raise InputRefusedError(
+            "A row of the files is invalid, so they were refused and the published plan stays.",
+            errors,
+        )
+    origin = replace(
+        Origin.of(current.manifest),
+        inputs=given.digests(),
+        inputs_read_at=read_at,
+        source=files.redact(str(given.source)),
+        day_digest=day_digest(day),
+    )
+    # Files that lack a row which stays are not what the plan is of.
+    lacking = not (run.day.visit.keys() <= day.visit.keys() and {*run.day.nurse} <= {*day.nurse})
+    if settings.continuity.days:
+        day, _ = prefer_known_nurses(day, settings.paths.out, settings.continuity.days)
+    return Reading(Files(day, partial), (), findings, None if partial and lacking else origin)
+
+
+def read_additions(settings: Settings, current: Edition, source: Place) -> Reading:
+    """A table of new visits, or the day's files, from which a row may then be missing."""
+    if not source.exists():
+        raise UsageError(f"{source} does not exist. Give a table of visits, or the day's folder.")
+    day, settings = current.run.day, _as_planned(settings, current)
+    given = DayFiles.of(settings, day.service_date, source)
+    if _is_whole_day(given):
+        return read_files(settings, current, given, partial=True)
+    try:
+        visits, set_aside, findings = intake.read_extra_visits(source, day, settings)
+    except InputRefusedError as error:
+        raise _table_refused(error.findings) from None
+    if set_aside:
+        raise _table_refused(findings)
+    return Reading(None, tuple(replace(visit, row=None) for visit in visits), findings)
+
+
+def _as_planned(settings: Settings, current: Edition) -> Settings:
+    """Files read in another way would seem to have changed, so unset sections are the run's."""
+    recorded, defaults = current.manifest.get("settings", {}), Settings().model_dump(mode="json")
+    sections = {
+        name: {key: value for key, value in recorded[name].items() if value != own.get(key, value)}
+        for name, own in defaults.items()
+        if name in _READING and name in recorded and name not in settings.model_fields_set
+    }
+    return override(settings, **sections).model_copy(update={"timezone": current.run.day.timezone})
+
+
+def _is_whole_day(given: DayFiles) -> bool:
+    if given.source.is_dir() or given.source.suffix.lower() not in WORKBOOKS:
+        return given.source.is_dir()
+    return "nurses" in locate(given.source, None, given.settings).tables
+
+
+def _table_refused(findings: tuple[Finding, ...]) -> InputRefusedError:
+    return InputRefusedError(
+        "The new visits were refused, and the published plan stays. A visit at a new place, or one "
+        "that follows a published visit, needs more than this table: add it to the day's input "
+        "files, and give their folder to --add or --day.",
+        tuple(finding for finding in findings if finding.severity in ("fatal", "error")),
+    )
+
+
+def _taken_as_made(run: Run, said: Disruption) -> Iterator[str]:
+    """A nurse who never came is easily reported absent only from the time of the call."""
+    past = history(run.chosen.plan, said.now).routes
+    for who in (*said.absent, *(delay.nurse_id for delay in said.late)):
+        if ids := [stop.visit_id for r in past if r.nurse_id == who for stop in r.stops]:
+            yield (
+                f"{who} is taken to have made {listed(ids)}, planned before "
+                f"{run.day.clock(said.now)}. Report any that she did not as missed."
+            )
