@@ -6,7 +6,7 @@ from hhc_cp.domain import Day, Run
 from hhc_cp.domain.units import MINUTE, cost_minutes, minutes, points, ticks
 from hhc_cp.report.geography import Layout
 from hhc_cp.report.outcome import Outcome, is_priced
-from hhc_cp.report.wording import clock, in_hours, period, service_label
+from hhc_cp.report.wording import clock, in_hours, service_label, start_windows
 from hhc_cp.schedule.activities import activities
 from hhc_cp.schedule.timeline import Itinerary
 
@@ -38,7 +38,7 @@ def chart_data(run: Run, outcomes: list[Outcome], layout: Layout) -> Json:
         ],
         "nurses": [
             {
-                "id": nurse.id,
+                "id": nurse.name or nurse.id,
                 "skills": sorted(service_idx[skill] for skill in nurse.skills),
                 "shifts": [[minutes(s.start), s.end and minutes(s.end)] for s in nurse.shifts],
             }
@@ -47,12 +47,12 @@ def chart_data(run: Run, outcomes: list[Outcome], layout: Layout) -> Json:
         "visits": [
             {
                 "id": visit.id,
-                "patient": visit.patient_id,
+                "patient": visit.patient_name or visit.patient_id,
                 "service": service_idx[visit.service_id],
                 "place": place_idx[visit.location_id],
                 "earliest": minutes(visit.earliest),
                 "latest": minutes(visit.latest),
-                "window": period(day, visit.earliest, visit.latest),
+                "window": start_windows(day, visit),
                 "nurses": visit.nurses_needed,
             }
             for visit in day.visits

@@ -8,7 +8,7 @@ from hhc_cp.schedule.timeline import Call
 def call_notes(outcome: Outcome, nurse_id: str, call: Call) -> list[str]:
     day, visit, notes = outcome.day, call.visit, []
     if others := [other for other in outcome.teams[visit.id] if other != nurse_id]:
-        notes.append(f"With {', '.join(others)}")
+        notes.append(f"With {', '.join(day.nurse[who].name or who for who in others)}")
     if call.late:
         notes.append(f"{in_minutes(call.late)} min late")
     if visit.pinned_start is not None:

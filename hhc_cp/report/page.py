@@ -11,15 +11,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from hhc_cp.domain import Run
 from hhc_cp.domain.findings import Severity
 from hhc_cp.domain.input_tables import account_of, describes_input, given
-from hhc_cp.domain.units import MINUTE
 from hhc_cp.domain.words import counted
 from hhc_cp.report import wording
 from hhc_cp.report.chart_data import chart_data
 from hhc_cp.report.geography import lay_out
 from hhc_cp.report.notes import call_notes
 from hhc_cp.report.outcome import CROWDED_OUT, IMPOSSIBLE, INVALID, cause, is_priced, outcome_of
+from hhc_cp.report.people import People, by_nurse
+from hhc_cp.report.sheets import sheet_lines
 from hhc_cp.report.skills import skills
-from hhc_cp.schedule.activities import agenda
 
 STYLES = ("page.css", "views.css", "print.css")
 SCRIPTS = ("shared.js", "front.js", "timeline.js", "map.js", "grid.js", "main.js")
@@ -32,7 +32,10 @@ def render_report(run: Run) -> str:
     layout = lay_out(run.day)
     has_charts = any(outcome.served for outcome in outcomes)
     scripts = [_plotly(), _static(SCRIPTS)] if has_charts else []
-    findings = [finding for finding in run.findings if not describes_input(finding)]
+    findings = [f for f in run.findings if not describes_input(f) and f.table != "replan"]
+    logged = {change.message for entry in run.log for change in entry.changes}
+    changes = [finding.message for finding in run.findings if finding.table == "replan"]
+    amendments = run.amendments
     unserved = {
         heading: [left for left in run.chosen.unserved if cause(left) == heading]
         for heading in (IMPOSSIBLE, CROWDED_OUT, INVALID)
@@ -49,7 +52,15 @@ def render_report(run: Run) -> str:
             priced=is_priced(run),
             unserved=unserved,
             findings=sorted(findings, key=lambda f: get_args(Severity).index(f.severity)),
-            warnings=sum(f.severity == "warning" and f.table != "replan" for f in findings),
+            warnings=sum(f.severity == "warning" for f in findings),
+            people=People(run),
+            by_nurse=by_nurse,
+            marks=by_nurse(amendments.marks if amendments else ()),
+            cancelled=[each.id for each in amendments.cancelled] if amendments else [],
+            # Release 0.1 kept a repair's changes only as findings.
+            unlogged=[message for message in changes if message not in logged],
+            signed=wording.local_time,
+            start_windows=partial(wording.start_windows, run.day),
             as_read=account_of(run.findings),
             trades_off=run.day.total_weight > 0,
             has_skills=any(given(visit.service_id) for visit in run.day.visits),
@@ -65,8 +76,7 @@ def render_report(run: Run) -> str:
             period=partial(wording.period, run.day),
             service_label=partial(wording.service_label, run.day),
             notes=partial(call_notes, chosen),
-            agenda=agenda,
-            minute=MINUTE,
+            sheet_lines=sheet_lines,
         )
     )
 

@@ -1,6 +1,9 @@
 """The domain's integers as people read them."""
 
-from hhc_cp.domain import Day
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from hhc_cp.domain import Day, Visit
 from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.units import MINUTE, cost_minutes, minutes, points
 
@@ -61,6 +64,17 @@ def clock(day: Day, at: int) -> str:
 
 def period(day: Day, opens: int, closes: int) -> str:
     return clock(day, opens) + ("" if opens == closes else f"–{clock(day, closes)}")
+
+
+def local_time(moment: str, timezone: str) -> str:
+    """An ISO 8601 time as `Mon 1 Mar, 07:05`."""
+    local = datetime.fromisoformat(moment).astimezone(ZoneInfo(timezone))
+    return f"{local:%a} {local.day} {local:%b, %H:%M}"
+
+
+def start_windows(day: Day, visit: Visit) -> str:
+    own = visit.windows or [(visit.earliest, visit.latest)]
+    return " or ".join(period(day, *window) for window in own)
 
 
 def service_label(day: Day, service_id: str | None) -> str:

@@ -7,11 +7,13 @@ from io import BytesIO
 from xlsxwriter import Workbook
 
 from hhc_cp.domain import Day, Run
+from hhc_cp.domain.amendments import Change
 from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.report.notes import call_notes
 from hhc_cp.report.outcome import Outcome, cause, outcome_of
-from hhc_cp.report.wording import clock, is_repeated, period, service_label
+from hhc_cp.report.people import People
+from hhc_cp.report.wording import clock, is_repeated, service_label, start_windows
 from hhc_cp.schedule.activities import activities
 from hhc_cp.schedule.timeline import Call
 
@@ -20,27 +22,31 @@ Row = dict[str, Cell]
 
 COLUMNS = {
     "Plan": "nurse_id visit_id start end patient_id service_id activity service location_id "
-    "window travel_min wait_min late_min notes",
-    "Unserved": "visit_id patient_id service_id cause reason detail",
-    "Nurses": "nurse_id visits leaves back care_min travel_min wait_min downgrading unused_skills",
+    "window travel_min wait_min late_min notes nurse_name patient_name address changed",
+    "Unserved": "visit_id patient_id service_id cause reason detail patient_name address",
+    "Nurses": "nurse_id visits leaves back care_min travel_min wait_min downgrading unused_skills "
+    "name",
     "Front": "point chosen downgrading travel_min cost extra_cost downgrading_saved quality",
     "Findings": "severity table row column message",
     "About": "item value",
+    "Changes": "nurse_id nurse_name visit_id patient_name change",
 }
 WIDEST = 80
 """Characters; longer text wraps."""
 
 
 def render_workbook(run: Run) -> bytes:
-    chosen = outcome_of(run, run.chosen)
+    chosen, marks = outcome_of(run, run.chosen), run.amendments.marks if run.amendments else ()
     sheets = {
-        "Plan": _plan(chosen),
+        "Plan": _plan(chosen, marks),
         "Unserved": _unserved(run),
         "Nurses": _nurses(chosen),
         "Front": _front(run),
         "Findings": (vars(finding) for finding in run.findings),
         "About": _about(run, chosen),
     }
+    if run.amendments:
+        sheets["Changes"] = _changes(People(run), marks)
     file = BytesIO()
     with Workbook(file, {"in_memory": True}) as book:
         # A creation date of the day's own makes the same run give the same bytes.
@@ -51,14 +57,32 @@ def render_workbook(run: Run) -> bytes:
     return file.getvalue()
 
 
-def _plan(outcome: Outcome) -> Iterator[Row]:
+def _plan(outcome: Outcome, marks: Iterable[Change]) -> Iterator[Row]:
+    changed = {(mark.nurse_id, mark.visit_id): mark.message for mark in marks}
     for itinerary in outcome.itineraries:
         nurse_id = itinerary.nurse.id
         for kind, start, end, call in (a for trip in itinerary.trips for a in activities(trip)):
             if kind in ("care", "break"):
                 times = {"start": _time(outcome.day, start), "end": _time(outcome.day, end)}
                 what = _visit(outcome, nurse_id, call) if call else {"activity": "break"}
-                yield {"nurse_id": nurse_id, **times, **what}
+                mark = changed.get((nurse_id, call.visit.id)) if call else None
+                whose = {"nurse_id": nurse_id, "nurse_name": itinerary.nurse.name}
+                yield {**whose, **times, **what, "changed": mark}
+
+
+def _changes(people: People, marks: Iterable[Change]) -> Iterator[Row]:
+    for mark in marks:
+        nurse, visit = (
+            people.nurses.get(mark.nurse_id or ""),
+            people.visits.get(mark.visit_id or ""),
+        )
+        yield {
+            "nurse_id": mark.nurse_id,
+            "nurse_name": nurse.name if nurse else None,
+            "visit_id": mark.visit_id,
+            "patient_name": visit.patient_name if visit else None,
+            "change": mark.message,
+        }
 
 
 def _visit(outcome: Outcome, nurse_id: str, call: Call) -> Row:
@@ -70,11 +94,13 @@ def _visit(outcome: Outcome, nurse_id: str, call: Call) -> Row:
         "service_id": given(visit.service_id),
         "service": service_label(outcome.day, visit.service_id),
         "location_id": visit.location_id,
-        "window": period(outcome.day, visit.earliest, visit.latest),
+        "window": start_windows(outcome.day, visit),
         "travel_min": minutes(call.travel),
         "wait_min": minutes(call.wait),
         "late_min": minutes(call.late),
-        "notes": "; ".join(call_notes(outcome, nurse_id, call)),
+        "notes": "; ".join(filter(None, [visit.notes, *call_notes(outcome, nurse_id, call)])),
+        "patient_name": visit.patient_name,
+        "address": visit.address,
     }
 
 
@@ -86,7 +112,9 @@ def _time(day: Day, at: int) -> datetime | str:
 
 def _unserved(run: Run) -> Iterator[Row]:
     for left in run.chosen.unserved:
-        yield vars(left) | {"service_id": given(left.service_id), "cause": cause(left)}
+        visit = run.day.visit.get(left.visit_id)
+        shown = {"patient_name": visit.patient_name, "address": visit.address} if visit else {}
+        yield vars(left) | shown | {"service_id": given(left.service_id), "cause": cause(left)}
 
 
 def _nurses(outcome: Outcome) -> Iterator[Row]:
@@ -94,6 +122,7 @@ def _nurses(outcome: Outcome) -> Iterator[Row]:
     for itinerary in outcome.itineraries:
         yield {
             "nurse_id": itinerary.nurse.id,
+            "name": itinerary.nurse.name,
             "visits": len(itinerary.calls),
             "leaves": "; ".join(clock(day, trip.leave) for trip in itinerary.trips),
             "back": "; ".join(clock(day, trip.back) for trip in itinerary.trips),

@@ -131,8 +131,8 @@ def test_a_day_sheet_has_both_shifts_the_break_and_the_colleague():
     assert (
         "07:50 Leave depot "
         "08:00–08:30 P1 A visit V1 08:00–08:20 10 min "
-        "08:35–09:05 Break "
-        "09:30–09:50 P2 B visit V2 09:30–10:00 10 min then wait 20 min With Bob "
+        "08:35–09:05 Break, after 5 min of the journey "
+        "09:30–09:50 P2 B visit V2 09:30–10:00 5 min then wait 20 min With Bob "
         "10:00 Arrive at depot, after a journey of 10 min "
         "16:32 Leave home "
         "16:42–16:57 P3 A visit V3 16:00–16:30 10 min "
