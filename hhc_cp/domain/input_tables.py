@@ -12,7 +12,18 @@ NO_BASE = "(no base)"
 """Where a shift starts and ends when there is no depot or home: no distance from anywhere."""
 
 Kind = Literal[
-    "id", "text", "list", "number", "whole", "degrees", "minutes", "time", "date", "days", "flag"
+    "id",
+    "text",
+    "list",
+    "number",
+    "whole",
+    "degrees",
+    "minutes",
+    "time",
+    "date",
+    "days",
+    "flag",
+    "windows",
 ]
 
 
@@ -46,6 +57,7 @@ _TABLES = {
         Column("weight", "number", "What it costs to leave this skill unused: 0 or more."),
         Column("name", "text", "What people call it.", aliases=("service_name",)),
         Column("duration_min", "minutes", "The default for its visits.", aliases=("duration",)),
+        Column("spread_percent", "whole", "How much its visits vary in length: 0 to 200."),
     ),
     "nurses": (
         Column("nurse_id", "id", "Several rows for one nurse are a split shift.", True),
@@ -69,9 +81,11 @@ _TABLES = {
         Column("service_id", "id", "The service to give."),
         Column("earliest_start", "time", "The visit starts at this time or later.", True),
         Column("latest_start", "time", "The visit starts at this time or earlier.", True),
+        Column("windows", "windows", "In place of those two, several: 08:00-10:00; 16:00-18:00."),
         Column("duration_min", "minutes", "Blank is the service's own.", aliases=("duration",)),
         Column("location_id", "id", "Where the visit is. Blank is the patient_id."),
         Column("priority", "whole", "Higher is served first. Blank is 0."),
+        Column("skip_price_min", "minutes", "The cost of leaving it out. Blank must be served."),
         Column("nurses_needed", "whole", "Nurses who start together. Blank is 1."),
         Column("double_up", "flag", "yes needs two nurses."),
         Column("follows", "id", "The visit_id of a visit that must come first."),

@@ -41,7 +41,12 @@ def write_day(day: Day, folder: Path) -> None:
 def _tables(day: Day) -> dict[str, Rows]:
     records: dict[str, list[Record]] = {
         "services": [
-            {"service_id": s.id, "name": s.name, "weight": _number(points(s.weight))}
+            {
+                "service_id": s.id,
+                "name": s.name,
+                "weight": _number(points(s.weight)),
+                "spread_percent": s.spread,
+            }
             for s in day.services
         ],
         "nurses": [_nurse(day, nurse, shift) for nurse in day.nurses for shift in nurse.shifts],
@@ -83,11 +88,13 @@ def _visit(day: Day, visit: Visit) -> Record:
         "visit_id": visit.id,
         "patient_id": visit.patient_id,
         "service_id": visit.service_id,
-        "earliest_start": _time(day, visit.earliest),
-        "latest_start": _time(day, visit.latest),
+        "earliest_start": None if visit.windows else _time(day, visit.earliest),
+        "latest_start": None if visit.windows else _time(day, visit.latest),
+        "windows": "; ".join(f"{_clock(day, a)}-{_clock(day, b)}" for a, b in visit.windows),
         "duration_min": _minutes(visit.duration),
         "location_id": None if visit.location_id == visit.patient_id else visit.location_id,
         "priority": visit.priority or None,
+        "skip_price_min": None if visit.skip_price is None else _minutes(visit.skip_price),
         "nurses_needed": None if visit.nurses_needed == 1 else visit.nurses_needed,
         "follows": visit.follows,
         "min_gap_min": visit.follows and _minutes(visit.min_gap),
@@ -114,6 +121,13 @@ def _time(day: Day, at: int | None) -> str | None:
     if moment.date() != day.service_date or moment.second or moment.microsecond or moment.fold:
         return moment.isoformat()
     return f"{moment:%H:%M}"
+
+
+def _clock(day: Day, at: int) -> str:
+    """With no date, as an end of a range must be: the night that follows is 25:30."""
+    moment = day.moment(at)
+    hours = moment.hour + 24 * (moment.date() - day.service_date).days
+    return f"{hours:02}:{moment:%M:%S}".removesuffix(":00")
 
 
 def _minutes(ticks: int) -> str:

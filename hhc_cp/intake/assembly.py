@@ -9,7 +9,10 @@ from hhc_cp.intake.ledger import Ledger, Row
 
 def services_of(rows: list[Row]) -> tuple[Service, ...]:
     return tuple(
-        Service(row["service_id"], hundredths(row["weight"]), row["name"] or "") for row in rows
+        Service(
+            row["service_id"], hundredths(row["weight"]), row["name"] or "", row["spread_percent"]
+        )
+        for row in rows
     )
 
 
@@ -85,4 +88,6 @@ def _visit(row: Row, rostered: frozenset[str]) -> Visit:
         patient_name=row["patient_name"] or "",
         address=row["address"] or "",
         notes=row["notes"] or "",
+        windows=row["windows"],
+        skip_price=None if row["skip_price_min"] is None else ticks(row["skip_price_min"]),
     )

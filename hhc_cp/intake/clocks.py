@@ -50,6 +50,7 @@ class Calendar:
 
     def place_visit(self, row: Row, flexibility_min: float | None) -> None:
         """Turn the readings of a visit's row into ticks, and a planned time into a window."""
+        windows = self._place_windows(row)
         opens = row["earliest_start"]
         row["vague"] = any(start and start.vague for start in (opens, row["planned_start"]))
         closes = row["latest_start"] = self._after(opens, row["latest_start"], _NIGHT_WINDOW)
@@ -59,6 +60,7 @@ class Calendar:
             opens or row["planned_start"], closes, row["pinned_start"]
         )
         self._to_ticks("visits", row)
+        row["windows"] = windows if len(windows) > 1 else ()
         if row["planned_start"] is None:
             return
         if row["flexibility_min"] is not None:
@@ -72,6 +74,25 @@ class Calendar:
         either_side = ticks(min(max(flexibility_min or 0, 0), 720))
         row["earliest_start"] = max(0, row["planned_start"] - either_side)
         row["latest_start"] = row["planned_start"] + either_side
+
+    def _place_windows(self, row: Row) -> tuple[tuple[int, int], ...]:
+        """In ticks and in order, with those that overlap joined. The row's own becomes their hull."""
+        spans = [(a, self._after(a, b, _NIGHT_WINDOW) or b) for a, b in row["windows"] or ()]
+        if not spans:
+            return ()
+        if any(self.local(closes) < self.local(opens) for opens, closes in spans):
+            message = "A window ends before it starts. Swap or correct its two times."
+            self.ledger.add("visits", row["row"], "windows", "error", message)
+            return ()
+        row["earliest_start"] = min((opens for opens, _ in spans), key=self.local)
+        row["latest_start"] = max((closes for _, closes in spans), key=self.local)
+        joined: list[tuple[int, int]] = []
+        for opens, closes in sorted(spans, key=lambda span: self.local(span[0])):
+            first, last = (self._ticks("visits", row, "windows", each) for each in (opens, closes))
+            if joined and first <= joined[-1][1]:
+                first, last = joined[-1][0], max(last, joined.pop()[1])
+            joined.append((first, last))
+        return tuple(joined)
 
     def _after(
         self, start: Reading | None, end: Reading | None, longest: timedelta
@@ -94,15 +115,17 @@ class Calendar:
 
     def _to_ticks(self, table: str, row: Row) -> None:
         for column, reading in row.items():
-            if not isinstance(reading, Reading):
-                continue
-            if reading.day and reading.zone:
-                moment = datetime.combine(reading.day, time(), reading.zone) + reading.clock
-            else:
-                moment, note = self._settle(self.local(reading))
-                if note:
-                    self.ledger.add(table, row["row"], column, "warning", note)
-            row[column] = from_moment(self.service_date, self.timezone, moment)
+            if isinstance(reading, Reading):
+                row[column] = self._ticks(table, row, column, reading)
+
+    def _ticks(self, table: str, row: Row, column: str, reading: Reading) -> int:
+        if reading.day and reading.zone:
+            moment = datetime.combine(reading.day, time(), reading.zone) + reading.clock
+        else:
+            moment, note = self._settle(self.local(reading))
+            if note:
+                self.ledger.add(table, row["row"], column, "warning", note)
+        return from_moment(self.service_date, self.timezone, moment)
 
     def _settle(self, shown: datetime) -> tuple[datetime, str | None]:
         """The moment at which the clocks show a time, with a note if that is never or twice."""

@@ -6,6 +6,7 @@ from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 from hhc_cp.domain import Day, Finding, Unserved, Visit
+from hhc_cp.domain.units import ticks
 from hhc_cp.errors import UsageError
 from hhc_cp.intake import limits
 from hhc_cp.intake.account import ranges
@@ -17,6 +18,7 @@ from hhc_cp.intake.reading.frames import Frame, frames_of
 from hhc_cp.intake.sources import Layout, is_instance, locate
 from hhc_cp.intake.udine import read_instance
 from hhc_cp.intake.validation.verdict import refusal
+from hhc_cp.schedule.limits import allow_overtime
 from hhc_cp.schedule.pins import pin_findings
 from hhc_cp.settings import Settings
 
@@ -46,13 +48,17 @@ def read_day(
     elif not is_day(source, settings):
         raise UsageError(f"{source} does not exist. Give a day's folder, or one workbook.")
     elif is_instance(source):
-        return _read_instance(source, service_date, settings), ()
+        day = _read_instance(source, service_date, settings)
+        return day, _whose_rules(day.own_rules is not None, settings)
     else:
         layout = locate(source, standing, settings)
+    _whose_rules(False, settings)
     # Great Expectations takes seconds to import, and only tables need it.
     from hhc_cp.intake.day_reader import DayReader
 
     day, findings = DayReader(layout, service_date, settings).read()
+    if overtime := settings.rules.max_overtime_min:
+        day = allow_overtime(day, ticks(overtime))
     return day, (
         *findings,
         *ranges(day),
@@ -81,6 +87,19 @@ def read_extra_visits(source: "AnyPath | DataFrame", day: Day, settings: Setting
     alone = replace(day, visits=visits)
     advice = (*advise(alone), *pin_findings(alone, settings.rules.resolve())) if visits else ()
     return ExtraVisits(visits, set_aside, (*findings, *advice))
+
+
+def _whose_rules(has_its_own: bool, settings: Settings) -> tuple[Finding, ...]:
+    """A UHHC instance comes with its rules, and the rule set uhhc has no others."""
+    name, is_named = settings.rules.name, "name" in settings.rules.model_fields_set
+    if name == "uhhc" and not has_its_own:
+        raise UsageError("The rules uhhc are for an instance in the UHHC format. Name another set.")
+    if has_its_own and is_named and name != "uhhc":
+        raise UsageError(f"A UHHC instance has its own rules. Use --rules uhhc in place of {name}.")
+    if has_its_own and not is_named:
+        message = "This is a UHHC instance, so its own rules and weights apply."
+        return (Finding("day", None, None, "info", message),)
+    return ()
 
 
 def _read_instance(source: AnyPath, service_date: date, settings: Settings) -> Day:

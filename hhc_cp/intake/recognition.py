@@ -126,7 +126,7 @@ class Specimen:
         found = header.positions.keys()
         match table:
             case "visits":
-                timed = header.days or found & {"earliest_start", "planned_start"}
+                timed = header.days or found & {"earliest_start", "planned_start", "windows"}
                 who = header.texts[header.positions["patient_id"]] if "patient_id" in found else ""
                 # A bare Name, with a start and an end, is likelier to be a nurse's.
                 plainly = header_key(who) not in ("name", "fullname") or "duration_min" in found

@@ -52,14 +52,15 @@ _FOR_EXPORTS = {
     *("date", "first_date", "last_date", "status", "active", "cancelled"),
     *("planned_start", "planned_end", "flexibility_min", "double_up", "lat", "lon"),
 }
-_FORMATS = {"id": "@", "text": "@", "list": "@", "days": "@", "time": "[hh]:mm"}
+_RULES = {"rules.name": "recommended"}
+_FORMATS = {"id": "@", "text": "@", "list": "@", "days": "@", "windows": "@", "time": "[hh]:mm"}
 
 
 def write_starter(folder: Path, service_date: date, timezone: str) -> list[Path]:
     """Write all the files, or none if any is there: invented visits must not join real ones."""
     inbox = folder / "inbox"
     files = {
-        folder / "settings.toml": settings_template({"timezone": timezone}).encode(),
+        folder / "settings.toml": settings_template(_RULES | {"timezone": timezone}).encode(),
         folder / "template.xlsx": _template(),
     } | {
         inbox / (str(service_date) if table == "visits" else "") / f"{table}.csv": text.encode()
@@ -73,7 +74,9 @@ def write_settings(
     folder: Path, timezone: str, values: dict[str, Any], guesses: dict[str, list[str]]
 ) -> Path:
     """Write settings with these keys under [input], beside an inbox that is left empty."""
-    keys = {"timezone": timezone} | {f"input.{key}": value for key, value in values.items()}
+    keys = (
+        _RULES | {"timezone": timezone} | {f"input.{key}": value for key, value in values.items()}
+    )
     remarks = {f"input.{key}": [f"GUESSED: {each}" for each in why] for key, why in guesses.items()}
     file = folder / "settings.toml"
     _write_new(folder, {file: settings_template(keys, remarks).encode()}, [])

@@ -16,7 +16,6 @@ Ids = Mapping[str, Callable[[str], object]]
 """For nurses and for services, whether a text names one."""
 
 _NOT_YET = {
-    ("visits", "windows"): "a visit has one window, from earliest_start to latest_start",
     ("nurses", "mode"): "every nurse is planned with the same travel times",
 }
 _TELLING = re.compile(

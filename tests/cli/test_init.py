@@ -7,6 +7,7 @@ def test_the_starter_inbox_and_the_template_are_the_same_valid_day(hhc, tmp_path
     assert hhc("init", tmp_path, "--date", DATE, "--timezone", "Europe/Rome")[0] == 0
     settings = load_settings(tmp_path / "settings.toml")
     assert (settings.timezone, settings.paths.inbox) == ("Europe/Rome", str(tmp_path / "inbox"))
+    assert settings.rules.name == "recommended"
     day, findings = read_day(tmp_path / "inbox" / str(DATE), DATE, settings)
     assert len(day.visits) == 7
     assert {finding.severity for finding in findings} == {"info"}

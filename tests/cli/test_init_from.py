@@ -102,6 +102,7 @@ def test_headers_in_another_language_are_guessed_from_their_cells(hhc, tmp_path)
     assert (calls(day), warned(findings)) == (["K1 07:30-09:30 30", "K2 11:00-13:00 45"], "")
     assert hours(day) == {"Anna": "07:00-15:00", "Ben": "11:00-14:00"}
     assert [visit.nurses_needed for visit in day.visits] == [1, 2]
+    assert settings.rules.name == "recommended"
     assert settings.input.files["nurses"] == "Woche *.xlsx:Dienste"
     assert '"Dauer" is duration_min' in printed.partition("Guessed")[2]
 

@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
+import pytest
+
 from hhc_cp.domain import Location
+from hhc_cp.errors import UsageError
 from hhc_cp.example import generate_day, write_day
 from hhc_cp.intake import read_day
 from hhc_cp.settings import Settings
@@ -115,3 +118,37 @@ def test_the_settings_give_planned_times_their_flexibility(tmp_path):
     rows = "patient_id,service_id,planned_start,duration_min\n007,A,09:00,10\n007,B,00:10,10\n"
     day, _ = read(tmp_path, {"input": {"flexibility_min": 20}}, visits=rows)
     assert windows(day) == [(520, 560), (0, 30)]
+
+
+def test_several_windows_are_sorted_and_joined_and_written_back(tmp_path):
+    rows = (
+        "patient_id,service_id,windows,duration_min,skip_price_min\n"
+        "007,A,23:00-01:00; 8:00-9:00; 08:30-10:00,10,45\n007,B,8-9; 9-10,10,\n"
+        "1001,A,Lunch; Tea,10,0\n1001,B,8:00-9:00; 16:00-15:00,10,\n1001,B,soon,10,\n"
+    )
+    services = "service_id,weight,spread_percent\nA,1,40\nB,1,\n"
+    day, findings = read(tmp_path, {"input": {"max_bad_share": 1}}, visits=rows, services=services)
+    assert windows(day) == [(480, 1500), (480, 600), (690, 1080)]
+    assert [[(a / 1000, b / 1000) for a, b in visit.windows] for visit in day.visits] == [
+        [(480, 600), (1380, 1500)],
+        [],
+        [(690, 840), (960, 1080)],
+    ]
+    assert [visit.skip_price for visit in day.visits] == [45_000, None, 0]
+    assert [service.spread for service in day.services] == [40, None]
+    assert places(findings, "error") == [("visits", 5, "windows"), ("visits", 6, "windows")]
+
+    write_day(day, tmp_path / "again")
+    again, _ = read_day(tmp_path / "again", b.DATE, Settings())
+    assert (again.visits, again.services) == (day.visits, day.services)
+
+
+def test_overtime_is_allowed_up_to_the_next_shift(tmp_path):
+    nurses = f"{NURSES}\nN1,A;B,08:00,12:00,,,\nN1,,12:10,16:00,,,\n"
+    day, _ = read(tmp_path, {"rules": {"max_overtime_min": 30}}, nurses=nurses)
+    assert [shift.overtime for shift in day.nurses[0].shifts] == [10_000, 30_000]
+
+
+def test_the_rules_uhhc_are_not_for_tables(tmp_path):
+    with pytest.raises(UsageError, match="UHHC format"):
+        read(tmp_path, {"rules": {"name": "uhhc"}})

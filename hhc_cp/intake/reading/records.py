@@ -1,5 +1,6 @@
 """A sheet's lines as the text of each of our columns, whatever shape the sheet gave them."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 from hhc_cp.domain.findings import Severity
@@ -51,6 +52,13 @@ class Reshaper:
             self._split_window(record)
         return self._split_shift(record) if self._table == "nurses" else [record]
 
+    def windows_in(self, text: str) -> list[Range]:
+        """Each of a list of ranges or slots. None at all if any is neither."""
+        parts = [
+            self._ranges_in(part.strip()) for part in re.split(r"[;|]|, ", text) if part.strip()
+        ]
+        return [each for part in parts for each in part] if all(parts) else []
+
     def _take_todays_cells(self, record: Record) -> None:
         header, texts, given = self._header, record.texts, record.line.texts
         own = {column: given[idx] for column, idx in header.todays.items() if given[idx]}
@@ -86,13 +94,18 @@ class Reshaper:
         if hours and self._table == "nurses":
             texts |= {"shift_start": ", ".join(map(self._spelt_out, hours)), "shift_end": ""}
         elif hours:
-            texts |= dict.fromkeys(_VISIT_TIMES, "") | {"planned_start": ", ".join(hours)}
+            texts |= dict.fromkeys((*_VISIT_TIMES, "windows"), "") | {
+                "planned_start": ", ".join(hours)
+            }
 
     def _split_window(self, record: Record) -> None:
         texts = record.texts
         opens, closes, planned, ends = (texts.get(column, "") for column in _VISIT_TIMES)
         if any(map(self._vocabulary.is_off, filter(None, (opens, planned)))):
             record.left_out = record.left_out or OFF
+        if closes in ("", opens) and not texts.get("windows") and len(self.windows_in(opens)) > 1:
+            texts |= {"windows": opens, "earliest_start": "", "latest_start": ""}
+            return
         if len(window := self._ranges_in(opens)) == 1 and (
             not closes or named(opens, self._vocabulary.words) or closes == opens
         ):

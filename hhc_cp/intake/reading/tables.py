@@ -68,6 +68,8 @@ def read_table(
     table.words = reshaper.words
     judge_looks(sheet, records, ledger)
     parsers = _parsers(table, records, today, ledger)
+    if "windows" in parsers:
+        parsers["windows"] = partial(_windows, reshaper=reshaper, time=parsers["earliest_start"])
     usual_width = Counter(line.width for line in lines).most_common(1)[0][0] if lines else 0
     spills, blank = spills_of(table), dict.fromkeys(TABLES[table.name])
     for record in records:
@@ -82,6 +84,11 @@ def read_table(
                 # Whether a place can do without its coordinates is judged with the roads.
                 spare = column in ("lat", "lon") and table.name != "locations"
                 faults.append((column, "warning" if spare else "error", str(error)))
+        if row.get("windows"):
+            if row["earliest_start"] or row["latest_start"]:
+                message = "They take the place of earliest_start and latest_start. Clear those."
+                faults.append(("windows", "warning", message))
+            row["earliest_start"], row["latest_start"] = row["windows"][0]
         table.rows.append(row)
         if faults:
             table.faults.setdefault(line.number, []).extend(faults)
@@ -194,6 +201,7 @@ def _parsers(
             "time": partial(_time, habits=habits, unit=unit, table=table.name),
             "date": partial(times.calendar_date, habits=habits),
             "days": weekdays,
+            "windows": str,
             "flag": cells.flag,
         }[kind]  # type: ignore[assignment]
         if name in SHOWN_ONLY:
@@ -218,3 +226,14 @@ def _time(text: str, habits: times.Habits, unit: str | None, table: str) -> time
         raise cells.CellError(
             f"{error} Or give the word its hours in {where} under [input]."
         ) from None
+
+
+def _windows(
+    text: str, reshaper: Reshaper, time: Callable[[str], times.Reading]
+) -> tuple[tuple[times.Reading, times.Reading], ...] | None:
+    if cells.is_placeholder(cells.sound(text)):
+        return None
+    if not (found := reshaper.windows_in(text)):
+        cure = "Write them like 08:00-10:00; 16:00-18:00."
+        raise cells.CellError(f"{quoted(text)} is not a list of start windows. {cure}")
+    return tuple((time(opens), time(closes)) for opens, closes in found)

@@ -176,7 +176,10 @@ class Vocabulary:
 
     def _is_wanted(self, column: str, header: Header) -> bool:
         """Beside a window, a start and an end could be anything, such as last week's times."""
-        if column in ("planned_start", "planned_end") and "earliest_start" in header.positions:
+        if column in ("planned_start", "planned_end") and header.positions.keys() & {
+            "earliest_start",
+            "windows",
+        }:
             return False
         return column not in self.mapped
 
@@ -208,7 +211,7 @@ class Vocabulary:
 
     def _take_range(self, header: Header, cells: Columns) -> None:
         start, usual = RANGES[self.table]
-        if header.positions.keys() & {start, "planned_start"}:
+        if header.positions.keys() & {start, "planned_start", "windows"}:
             return
         for column in (start, "planned_start"):
             usual_starts = self._candidates(header, column, USUAL[self.table].get(column, []))

@@ -104,7 +104,7 @@ def columns_of(
             h for h in counts if not _counts_up(rest.columns[h]) and set(rest.columns[h]) != {"1"}
         ]
         take("duration_min", among=lengths)
-        if not {"earliest_start", "planned_start"} & set(known):
+        if not {"earliest_start", "planned_start", "windows"} & set(known):
             take("planned_start", among=profile.times)
             take("planned_start", "planned_end", among=_in_order(profile))
     if table in ("visits", "nurses"):

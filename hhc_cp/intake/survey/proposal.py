@@ -147,7 +147,10 @@ class _Survey:
         known |= guessed.keys()
         needed = [column for column, about in TABLES[name].items() if about.required]
         if name == "visits":
-            needed = ["patient_id", *["planned_start"] * ("earliest_start" not in known)]
+            needed = [
+                "patient_id",
+                *["planned_start"] * known.isdisjoint(("earliest_start", "windows")),
+            ]
         for column in needed:
             if column not in known:
                 others = [quoted(text) for text in profile.without(guessed.values()).columns]

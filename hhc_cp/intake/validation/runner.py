@@ -55,6 +55,9 @@ class Validator:
             return
         columns = sorted({column for check in checks for column in _columns(check.expectation)})
         frame = pd.DataFrame({column: [row[column] for row in rows] for column in columns})
+        for expectation in (check.expectation for check in checks):
+            if isinstance(expectation, gxe.ExpectColumnValuesToBeInSet):
+                _narrow(expectation, rows)
         results = self._validate(table, frame, [check.expectation for check in checks])
         for check, result in zip(checks, results, strict=True):
             failed = [rows[idx] for idx in sorted(result.result.get("unexpected_index_list", []))]
@@ -92,6 +95,12 @@ class Validator:
 def _columns(expectation: Any) -> list[str]:
     names = (getattr(expectation, key, None) for key in ("column", "column_A", "column_B"))
     return [name for name in names if name]
+
+
+def _narrow(expectation: Any, rows: list[Row]) -> None:
+    """Keep the ids that occur, to the same effect: the library copies its set many times over."""
+    occurring = {row[expectation.column] for row in rows}
+    expectation.value_set = [id for id in expectation.value_set if id in occurring]
 
 
 def _has_work(expectation: Any, rows: list[Row]) -> bool:

@@ -44,7 +44,7 @@ def has_its_columns(validator: Validator, table: Table, severity: Severity) -> b
     found = {*header.positions, *header.todays}
     if any(row.get("latest_start") for row in table.rows):
         found.add("latest_start")  # from ranges
-    timed_otherwise = "planned_start" in found or (header.days and not window & found)
+    timed_otherwise = found & {"planned_start", "windows"} or (header.days and not window & found)
     if timed_otherwise and not window & header.near_misses.keys():
         required = [name for name in required if name not in window]
     missing = validator.missing_columns(table.name, found, required)
@@ -66,6 +66,7 @@ def check_services(validator: Validator, rows: list[Row]) -> None:
         unique("service_id", "Keep one row for each service."),
         filled("weight", "Give the cost of leaving this skill unused, or 0."),
         between("weight", 0, 1_000_000),
+        between("spread_percent", 0, 200),
         between("duration_min", 0, _DAY_MIN, " min", _UNITS),
     ]
     validator.run("services", rows, suite)
@@ -160,8 +161,10 @@ def check_visits(validator: Validator, rows: list[Row], clock: Clock) -> None:
         unique("visit_id", "Give each visit its own id, or remove the repeat."),
         filled("patient_id", "Say who is visited."),
         filled("service_id", "Say which service is given."),
-        filled("earliest_start", "Give the earliest time for the start.", "planned_start"),
-        filled("latest_start", "Give the latest time for the start.", "planned_start"),
+        filled(
+            "earliest_start", "Give the earliest time for the start.", "planned_start", "windows"
+        ),
+        filled("latest_start", "Give the latest time for the start.", "planned_start", "windows"),
         *_on_the_day(clock, "earliest_start", "latest_start", "pinned_start"),
         _span("earliest_start", "latest_start", "window", clock),
         between("flexibility_min", 0, 720, " min", _UNITS),
@@ -169,6 +172,7 @@ def check_visits(validator: Validator, rows: list[Row], clock: Clock) -> None:
         between("duration_min", 0, _DAY_MIN, " min", _UNITS),
         replace(bounded("duration_min", 0, 480, long, "warning"), together=True),
         between("priority", -1_000_000, 1_000_000),
+        between("skip_price_min", 0, 40_000, " min"),
         between("nurses_needed", 1, 10),
         between("min_gap_min", 0, 2 * _DAY_MIN, " min", _UNITS),
         between("max_gap_min", 0, 2 * _DAY_MIN, " min", _UNITS),

@@ -30,7 +30,7 @@ DOUBTS = {
     "a second length": (column("Length", "45"), "holds counts"),
     "a length in words": (column("Carers", "a pair"), "suggests nurses_needed"),
     "a column with no header": (column("", "10:00"), "E, which has no header"),
-    "several windows": (column("windows", "8-9; 16-17"), "one window"),
+    "windows beside a window": (column("windows", "8-9; 16-17"), "take the place of"),
     "a mode of travel": (column("mode", "bike", "nurses"), "same travel times"),
     "unknown shift codes": ({"nurses": "Carer,Shift\nAnn,E\nBo,L"}, "shifts under [input]"),
     "an unknown status": (column("status", "Provisional"), '"Provisional" is not known'),
