@@ -76,7 +76,7 @@ class Calendar:
         row["latest_start"] = row["planned_start"] + either_side
 
     def _place_windows(self, row: Row) -> tuple[tuple[int, int], ...]:
-        """In ticks and in order, with those that overlap joined. The row's own becomes their hull."""
+        """In ticks and in order, joined where they overlap. The row's own becomes their hull."""
         spans = [(a, self._after(a, b, _NIGHT_WINDOW) or b) for a, b in row["windows"] or ()]
         if not spans:
             return ()
