@@ -1,24 +1,20 @@
 """A sheet as a table of typed values."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache, partial
-from typing import Any
 
 from hhc_cp.domain.findings import Severity
 from hhc_cp.domain.input_tables import SHOWN_ONLY, TABLES
 from hhc_cp.intake.ledger import Ledger, Row
-from hhc_cp.intake.names import header_key, quoted, rows_named
-from hhc_cp.intake.reading import cells, times
+from hhc_cp.intake.names import header_key, rows_named
+from hhc_cp.intake.reading import cells
 from hhc_cp.intake.reading.grid import Grid
 from hhc_cp.intake.reading.looks import judge_looks
-from hhc_cp.intake.reading.ranges import ranges_in
-from hhc_cp.intake.reading.records import Fault, Record, Reshaper
+from hhc_cp.intake.reading.parsers import parsers_for, units_of
+from hhc_cp.intake.reading.records import Fault, Reshaper
 from hhc_cp.intake.reading.sheets import Line, Sheet, read_sheet
 from hhc_cp.intake.reading.vocabulary import Header, Vocabulary
-from hhc_cp.intake.reading.weekdays import weekdays
 
 _FIGURES = ("number", "whole", "minutes", "degrees")
 
@@ -67,9 +63,8 @@ def read_table(
     records = [record for line in lines for record in reshaper.records(line)]
     table.words = reshaper.words
     judge_looks(sheet, records, ledger)
-    parsers = _parsers(table, records, today, ledger)
-    if "windows" in parsers:
-        parsers["windows"] = partial(_windows, reshaper=reshaper, time=parsers["earliest_start"])
+    table.units = units_of(sheet)
+    parsers = parsers_for(sheet, records, reshaper, today, ledger)
     usual_width = Counter(line.width for line in lines).most_common(1)[0][0] if lines else 0
     spills, blank = spills_of(table), dict.fromkeys(TABLES[table.name])
     for record in records:
@@ -156,84 +151,3 @@ def _shape_faults(
             (None, "warning", f"The row has {line.width} cells, and the header has {width}. {cure}")
         ]
     return []
-
-
-def _parsers(
-    table: Table, records: list[Record], today: date, ledger: Ledger
-) -> dict[str, Callable[[str], Any]]:
-    columns, settings = TABLES[table.name], table.sheet.vocabulary.settings
-    lengths = [name for name, column in columns.items() if column.kind == "minutes"]
-    table.units = {name: unit for name in lengths if (unit := table.header.unit(name))}
-    table.units |= settings.units.get(table.name, {})
-
-    def texts(*kinds: str, but: tuple[str, ...] = ()) -> set[str]:
-        names = [name for name, c in columns.items() if c.kind in kinds and name not in but]
-        return {record.texts.get(name, "") for name in names for record in records}
-
-    comma = cells.uses_decimal_comma(texts(*_FIGURES[:3]), table.sheet.grid.delimiter)
-    clocks = texts("time", but=tuple(table.units))
-    habits = times.Habits.of(clocks | texts("date"), settings.date_order)
-    if not habits.date_order:
-        order = times.order_of_a_run(texts("time", "date", but=("first_date", "last_date")), today)
-        habits = times.Habits.of(clocks, order)
-        if order:
-            ledger.tell(table.name, f"Dates were read {order}, which makes them days of one month.")
-    if not (habits.decimal_hours or habits.counts_minutes) and (other := times.other_unit(clocks)):
-        message = (
-            f"Times such as {quoted(other[1])} were read as on a clock, but may be decimal "
-            if other[0] == "hours"
-            else f"Times such as {quoted(other[1])} were read as on a clock, but may be counted in "
-        ) + f"{other[0]}. Write them with a colon, or set their unit in units under [input]."
-        ledger.add(table.name, table.header.row, None, "warning", message)
-
-    def parser(name: str) -> Callable[[str], Any]:
-        kind, unit = columns[name].kind, table.units.get(name)
-        parse: Callable[[str], Any] = {
-            "id": cells.identifier,
-            "text": str,
-            "list": cells.id_list,
-            "number": partial(cells.number, decimal_comma=comma),
-            "whole": partial(
-                cells.priority if name == "priority" else cells.whole, decimal_comma=comma
-            ),
-            "degrees": cells.degrees,
-            "minutes": partial(cells.minutes, decimal_comma=comma, unit=unit or "minutes"),
-            "time": partial(_time, habits=habits, unit=unit, table=table.name),
-            "date": partial(times.calendar_date, habits=habits),
-            "days": weekdays,
-            "windows": str,
-            "flag": cells.flag,
-        }[kind]  # type: ignore[assignment]
-        if name in SHOWN_ONLY:
-            return parse
-        if kind in ("id", "text", "list", "days"):
-            return cache(lambda text: parse(cells.sound(text)))
-        return cache(lambda text: None if cells.is_placeholder(text) else parse(cells.sound(text)))
-
-    return {name: parser(name) for name in columns}
-
-
-def _time(text: str, habits: times.Habits, unit: str | None, table: str) -> times.Reading:
-    try:
-        return times.clock_time(text, habits, unit)
-    except cells.CellError as error:
-        if ranges_in(text):
-            cure = "Give one time here, or one range with the other end's cell left blank."
-            raise cells.CellError(f"{quoted(text)} is more than one time. {cure}") from None
-        if not text.replace(" ", "").isalpha():
-            raise
-        where = "shifts" if table == "nurses" else "slots"
-        raise cells.CellError(
-            f"{error} Or give the word its hours in {where} under [input]."
-        ) from None
-
-
-def _windows(
-    text: str, reshaper: Reshaper, time: Callable[[str], times.Reading]
-) -> tuple[tuple[times.Reading, times.Reading], ...] | None:
-    if cells.is_placeholder(cells.sound(text)):
-        return None
-    if not (found := reshaper.windows_in(text)):
-        cure = "Write them like 08:00-10:00; 16:00-18:00."
-        raise cells.CellError(f"{quoted(text)} is not a list of start windows. {cure}")
-    return tuple((time(opens), time(closes)) for opens, closes in found)

@@ -56,7 +56,9 @@ class _Page(HTMLParser):
             if "display:none" in style or "hidden" in attributes:
                 self.looks.hidden_rows.add(len(self.rows))
         elif tag in ("td", "th") and self.rows:
-            self._open_cell(_span(attributes.get("rowspan")), _span(attributes.get("colspan")))
+            self._open_cell(
+                _span(attributes.get("rowspan", "")), _span(attributes.get("colspan", ""))
+            )
             self._struck = struck or self._row_struck
         elif tag in ("br", "p", "div", "li"):
             self.handle_data(" ")
@@ -88,9 +90,5 @@ class _Page(HTMLParser):
             self._from_above.append(merge)
 
 
-def _span(text: str | None) -> int:
-    return (
-        min(max(1, int(text)), limits.SHEET_COLUMNS)
-        if re.fullmatch(r"\d{1,9}", text or "") and text
-        else 1
-    )
+def _span(text: str) -> int:
+    return min(max(1, int(text[:9])), limits.SHEET_COLUMNS) if text.isdecimal() else 1
