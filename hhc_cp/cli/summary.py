@@ -1,6 +1,7 @@
 """Published runs, as the terminal shows them."""
 
 from collections.abc import Iterator
+from statistics import fmean
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -20,6 +21,18 @@ if TYPE_CHECKING:
     from hhc_cp.publishing.history import History
 
 _LISTED = 10
+_COST_WORDS = {
+    "travel": "travel",
+    "strangers": "unfamiliar nurses",
+    "lateness": "late starts",
+    "risk": "risk of running late",
+    "waiting": "waiting",
+    "unfairness": "uneven work",
+    "overtime": "overtime",
+    "skipped": "skipped visits",
+    "lunches": "missed lunches",
+    "idleness": "idle time",
+}
 _GRID_HOLES = {
     "infeasible": ("No plan exists within epsilon {}.", ""),
     "unknown": ("No plan was found in time within epsilon {}.", ""),
@@ -146,10 +159,26 @@ def _work(run: Run) -> Iterator[Text]:
             f"Workload: {least:.0f} to {most:.0f} min of care and travel a nurse "
             f"(standard deviation {deviation:.0f})."
         )
+        yield from _comfort(run)
     if (share := known_nurse_share(days)) is not None:
         yield plain(f"Continuity: {share:.0%} of the visits that prefer a known nurse get one.")
     if run.day.travel.source == "estimate":
         yield plain("Travel times are estimates from straight-line distance.", "yellow")
+
+
+def _comfort(run: Run) -> Iterator[Text]:
+    """How punctual the chosen plan should be, and what its cost is made of beyond travel."""
+    from hhc_cp.schedule.pricing import costs
+    from hhc_cp.schedule.punctuality import on_time
+
+    day, rules, plan = run.day, run.rules, run.chosen.plan
+    if chances := on_time(day, rules, plan):
+        share = fmean(chances.values())
+        yield plain(f"Punctuality: expect {share:.1%} of visits to start within their windows.")
+    parts = {name: cost for name, cost in costs(day, rules, plan)._asdict().items() if cost}
+    if parts.keys() - {"travel"}:
+        listed = (f"{_COST_WORDS[name]} {cost_minutes(cost):,.1f}" for name, cost in parts.items())
+        yield plain(f"Cost, in minutes: {', '.join(listed)}.")
 
 
 def _unserved(run: Run) -> Iterator[Text | Padding]:

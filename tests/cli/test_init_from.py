@@ -78,6 +78,8 @@ def test_an_export_of_many_days_gets_settings_that_plan_it_as_it_stands(hhc, tmp
         "plan", source, "--config", config, "--date", "2027-03-02", "--seconds", 2
     )
     assert (status, "3 of 3 visits served" in printed, "owngrading" in printed) == (0, True, False)
+    assert "Punctuality: expect" in printed
+    assert "Cost, in minutes: travel 10.0, " in printed
     run = read_run(tmp_path / "agency" / "out", date(2027, 3, 2))
     assert calls(run.day) == ["4 07:30-09:30 15", "38 11:30-13:30 30", "71 15:30-17:30 45"]
     # Only 17 can make the first call, and goes on to the second. No journey home is counted.

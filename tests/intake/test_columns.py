@@ -4,13 +4,22 @@ from dataclasses import replace
 
 import pytest
 
-from hhc_cp.domain import Location
+from hhc_cp.domain import RULE_SETS, Location
 from hhc_cp.errors import UsageError
 from hhc_cp.example import generate_day, write_day
-from hhc_cp.intake import read_day
+from hhc_cp.intake import pipeline, read_day
 from hhc_cp.settings import Settings
 from tests import builders as b
-from tests.intake.days import LOCATIONS, VISITS, places, problems, read, said, without_rows
+from tests.intake.days import (
+    CLEAN_DAY,
+    LOCATIONS,
+    VISITS,
+    places,
+    problems,
+    read,
+    said,
+    without_rows,
+)
 
 NURSES = "nurse_id,skills,shift_start,shift_end,break_min,break_earliest,break_latest"
 
@@ -152,3 +161,14 @@ def test_overtime_is_allowed_up_to_the_next_shift(tmp_path):
 def test_the_rules_uhhc_are_not_for_tables(tmp_path):
     with pytest.raises(UsageError, match="UHHC format"):
         read(tmp_path, {"rules": {"name": "uhhc"}})
+
+
+def test_an_instance_with_rules_of_its_own_takes_no_others(tmp_path, monkeypatch):
+    own = replace(CLEAN_DAY, own_rules=RULE_SETS["uhhc"])
+    monkeypatch.setattr(pipeline, "read_instance", lambda *_: own)
+    file = tmp_path / "day.json"
+    file.write_text("{}")
+    assert "its own rules" in said(read_day(file, b.DATE, Settings())[1], "day")
+    assert read_day(file, b.DATE, Settings(rules={"name": "uhhc"})) == (own, ())
+    with pytest.raises(UsageError, match="--rules uhhc"):
+        read_day(file, b.DATE, Settings(rules={"name": "agency"}))
