@@ -5,7 +5,7 @@ PYTEST := $(BIN)/pytest
 .PHONY: run test lint test-slow test-indexes test-browser test-cluster test-install install peers settings pins
 
 run: install  ## Plan the bundled town with the real DAG
-	$(BIN)/hhc nightly --example town --seconds 30 --out out
+	$(BIN)/hhc nightly --example town --rules recommended --seconds 30 --out out
 
 install: .venv/installed
 

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 from hhc_cp.domain import Day, Point, Run
 from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.units import cost_minutes, minutes, points
+from hhc_cp.schedule.punctuality import mean_on_time, on_time
 from hhc_cp.schedule.timeline import Itinerary, Trip, itineraries
 
 Row = dict[str, Any]
@@ -34,6 +35,7 @@ def schemas(timezone: str) -> dict[str, pa.Schema]:
         "shift": count,
         "break_start": time,
         "break_end": time,
+        "on_time": number,
     }
     columns = {
         "front": {
@@ -46,6 +48,7 @@ def schemas(timezone: str) -> dict[str, pa.Schema]:
             "lower_bound": number,
             "gap": number,
             "chosen": flag,
+            "on_time": number,
         },
         "grid": {"epsilon": number, "status": text, "point": count, "seconds": number},
         "stops": stops,
@@ -104,11 +107,15 @@ def _rows(run: Run) -> dict[str, list[Row]]:
     rows: dict[str, list[Row]] = {name: [] for name in ["front", *per_nurse]}
     for point in run.front.points:
         key = {"point": point.number, "chosen": point.number == run.choice.point}
-        rows["front"].append(key | _front(point))
+        chances = on_time(run.day, run.rules, point.plan)
+        rows["front"].append(key | _front(point) | {"on_time": mean_on_time(chances)})
+        first_stop = len(rows["stops"])
         for itinerary in itineraries(run.day, point.plan):
             whose = key | {"nurse_id": itinerary.nurse.id}
             for name, make in per_nurse.items():
                 rows[name] += (whose | row for row in make(run.day, itinerary))
+        for row in rows["stops"][first_stop:]:
+            row["on_time"] = chances[row["visit_id"]]
     return rows | {
         "plan": [row for row in rows["stops"] if row["chosen"]],
         "grid": [vars(entry) | {"epsilon": points(entry.epsilon)} for entry in run.front.grid],

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hhc_cp import diagnosis
-from hhc_cp.domain import Day, Point, Run, Unserved, Visit
+from hhc_cp.domain import Day, Point, Rules, Run, Unserved, Visit
 from hhc_cp.domain.units import HUNDRED
+from hhc_cp.schedule import pricing
+from hhc_cp.schedule.punctuality import mean_on_time, on_time
 from hhc_cp.schedule.timeline import (
     Call,
     Itinerary,
@@ -16,12 +18,29 @@ from hhc_cp.schedule.timeline import (
 )
 
 INVALID, CROWDED_OUT, IMPOSSIBLE = "Invalid input", "Crowded out", "Impossible today"
+SKIPPED = "Skipped"
+AT_RISK, URGENT_AT_RISK = 0.9, 0.95
+"""A visit is named when its chance of starting on time is below this."""
+COST_WORDS = {
+    "travel": "Travel",
+    "strangers": "Visits by a nurse whom the patient does not know or prefer",
+    "lateness": "Visits planned to start late",
+    "risk": "Visits that a slow day would make late",
+    "waiting": "Waiting between visits",
+    "unfairness": "Uneven shares of the work",
+    "overtime": "Overtime",
+    "skipped": "Visits skipped at a price",
+    "lunches": "Missed lunches",
+    "idleness": "The idlest nurse’s time without work",
+}
 
 
 def cause(unserved: Unserved) -> str:
     """Whether the cure is to mend a row, to add capacity, or to change the visit itself."""
     if unserved.reason == "invalid_input":
         return INVALID
+    if unserved.reason == "skipped":
+        return SKIPPED
     hopeless = unserved.reason in diagnosis.IMPOSSIBLE or unserved.reason == "window_passed"
     return IMPOSSIBLE if hopeless else CROWDED_OUT
 
@@ -36,6 +55,7 @@ class Outcome:
     day: Day
     point: Point
     cheapest: Point
+    rules: Rules
 
     @cached_property
     def itineraries(self) -> list[Itinerary]:
@@ -101,6 +121,30 @@ class Outcome:
         return list({call.visit.id: call for call in calls if call.late}.values())
 
     @cached_property
+    def chances(self) -> dict[str, float]:
+        return on_time(self.day, self.rules, self.point.plan)
+
+    @property
+    def on_time(self) -> float | None:
+        return mean_on_time(self.chances)
+
+    @cached_property
+    def at_risk(self) -> list[tuple[Call, float]]:
+        """The visits that may well start late, with their chances of not: the most urgent first."""
+        calls = {call.visit.id: call for each in self.itineraries for call in each.calls}
+        risky = [
+            (call, self.chances[key])
+            for key, call in calls.items()
+            if self.chances[key] < (URGENT_AT_RISK if call.visit.priority > 0 else AT_RISK)
+        ]
+        return sorted(risky, key=lambda pair: (-pair[0].visit.priority, pair[1]))
+
+    @cached_property
+    def cost_parts(self) -> list[tuple[str, int]]:
+        parts = pricing.costs(self.day, self.rules, self.point.plan)._asdict()
+        return [(COST_WORDS[name], cost) for name, cost in parts.items() if cost]
+
+    @cached_property
     def known_share(self) -> float | None:
         return known_nurse_share(self.itineraries)
 
@@ -114,4 +158,4 @@ class Outcome:
 
 
 def outcome_of(run: Run, point: Point) -> Outcome:
-    return Outcome(run.day, point, run.front.points[0])
+    return Outcome(run.day, point, run.front.points[0], run.rules)

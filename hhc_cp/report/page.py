@@ -16,7 +16,15 @@ from hhc_cp.report import wording
 from hhc_cp.report.chart_data import chart_data
 from hhc_cp.report.geography import lay_out
 from hhc_cp.report.notes import call_notes
-from hhc_cp.report.outcome import CROWDED_OUT, IMPOSSIBLE, INVALID, cause, is_priced, outcome_of
+from hhc_cp.report.outcome import (
+    CROWDED_OUT,
+    IMPOSSIBLE,
+    INVALID,
+    SKIPPED,
+    cause,
+    is_priced,
+    outcome_of,
+)
 from hhc_cp.report.people import People, by_nurse
 from hhc_cp.report.sheets import sheet_lines
 from hhc_cp.report.skills import skills
@@ -38,7 +46,7 @@ def render_report(run: Run) -> str:
     amendments = run.amendments
     unserved = {
         heading: [left for left in run.chosen.unserved if cause(left) == heading]
-        for heading in (IMPOSSIBLE, CROWDED_OUT, INVALID)
+        for heading in (IMPOSSIBLE, CROWDED_OUT, INVALID, SKIPPED)
     }
     return (
         _templates()

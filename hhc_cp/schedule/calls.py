@@ -6,6 +6,9 @@ from typing import Literal, NamedTuple
 from hhc_cp.domain import Day, Finding, Plan, Visit
 from hhc_cp.schedule.limits import call_gaps
 
+CALLS = "calls"
+"""The table that these findings name."""
+
 
 class Crowding(NamedTuple):
     kind: Literal["overlap", "swap", "close"]
@@ -27,6 +30,9 @@ def crowded_calls(day: Day, plan: Plan) -> Iterator[Crowding]:
 
 
 def call_findings(day: Day, plan: Plan) -> Iterator[Finding]:
+    """A benchmark instance says for itself when a patient's services may overlap."""
+    if day.own_rules:
+        return
     starts = {stop.visit_id: stop.start for route in plan.routes for stop in route.stops}
     for kind, first, second in crowded_calls(day, plan):
         if kind != "close":
@@ -36,4 +42,4 @@ def call_findings(day: Day, plan: Plan) -> Iterator[Finding]:
                 f"{first.id} ({day.clock(starts[first.id])}). To keep a patient's calls in order "
                 "and apart, use the rule set recommended, or calls_apart under [rules]."
             )
-            yield Finding("plan", second.row, None, "warning", message)
+            yield Finding(CALLS, second.row, None, "warning", message)

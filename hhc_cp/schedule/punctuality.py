@@ -13,8 +13,8 @@ from hhc_cp.domain.units import HUNDRED
 from hhc_cp.schedule.timeline import Call, Trip, trip_of
 
 DRAWS = 200_000
-REPLAYS = 2000
-"""A visit's chance is then within about 2 points, and a plan's mean far closer."""
+REPLAYS = 5000
+"""A visit's chance is then within about 1.5 points, and a plan's mean far closer."""
 
 
 def spread_of(day: Day, rules: Rules, visit: Visit) -> int:
@@ -82,6 +82,11 @@ def on_time(day: Day, rules: Rules, plan: Plan) -> dict[str, float]:
         starts[key], ends[key] = start, start + noisy(visit.duration, spread_of(day, rules, visit))
         shares[key] = float((start <= visit.due(call.start)).mean())
     return shares
+
+
+def mean_on_time(chances: dict[str, float]) -> float | None:
+    """Each visit counts once, however many nurses make it. None if none is served."""
+    return sum(chances.values()) / len(chances) if chances else None
 
 
 def _arrivals(

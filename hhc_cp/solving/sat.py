@@ -25,7 +25,7 @@ def run_sat(
         setattr(solver.parameters, name, value)
     status = solver.solve(model)
     if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
+        raise RuntimeError(f"CP-SAT refused the model: {model.validate()[:200]}")
     return solver, status
 
 

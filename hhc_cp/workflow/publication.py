@@ -1,6 +1,7 @@
 """Publishing a run: check it, render it, and hand the files to the store."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from hhc_cp.publishing.manifest import Origin
 from hhc_cp.publishing.reading import current_manifest
 from hhc_cp.publishing.stored import dump_run
 from hhc_cp.publishing.writing import store_run
+from hhc_cp.schedule.calls import CALLS, call_findings
 from hhc_cp.settings import Settings
 
 
@@ -31,6 +33,9 @@ def publish_run(
                 f"Plan {point.number} fails the check ({', '.join(broken)}), so nothing was "
                 "published. This is a fault in hhc-cp: please report it."
             )
+    # These speak of the chosen plan, which a choice or a repair may have changed.
+    kept = (finding for finding in run.findings if finding.table != CALLS)
+    run = replace(run, findings=(*kept, *call_findings(run.day, run.chosen.plan)))
     root, service_date = files.locate(settings.paths.out), run.day.service_date
     if origin is None:
         earlier = current_manifest(root, service_date)

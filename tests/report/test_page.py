@@ -69,7 +69,7 @@ def test_an_agency_day_shows_cost_lateness_and_known_nurses():
     assert "3 of 5 visits are served. 2 are not." in summary
     assert "There is one plan" in summary
     assert "cost 92 min" in summary  # 70 of travel, 12 late, 10 for a nurse not preferred
-    assert "On time 67% 1 visit late, by up to 12 min" in summary
+    assert "1 visit planned late, by up to 12 min. 1 visit at risk" in summary
     assert "Known nurse 50%" in summary
 
 

@@ -77,3 +77,18 @@ def test_the_trace_ends_at_the_published_cost(plan_case):
     lines = list(csv.DictReader(Path("trace.csv").read_text().splitlines()))
     assert (lines[0]["engine"], lines[-1]["engine"]) == ("start", "end")
     assert float(lines[-1]["cost"]) == read_run("out", DATE).chosen.score.cost / 100_000
+
+
+@pytest.mark.parametrize("name", ["two-visits-at-once", "lunch-before-morning"])
+def test_a_patients_calls_are_in_order_under_recommended_and_a_finding_under_agency(
+    plan_case, name
+):
+    assert plan_case(name)[0] == 0
+    assert [f.severity for f in read_run("out", DATE).findings if f.table == "calls"] == ["warning"]
+
+    assert plan_case(name, "--rules", "recommended")[0] == 0
+    run = read_run("out", DATE)
+    first, second = sorted(run.day.visits[:2], key=lambda visit: visit.earliest + visit.latest)
+    starts = {stop.visit_id: stop.start for r in run.chosen.plan.routes for stop in r.stops}
+    assert starts[first.id] + first.duration <= starts[second.id]
+    assert not [finding for finding in run.findings if finding.table == "calls"]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from hhc_cp.checker import check
-from hhc_cp.domain import Rules
+from hhc_cp.domain import Break, Rules
 from hhc_cp.domain.units import cost_minutes, ticks
 from hhc_cp.solving import interval
 from hhc_cp.solving.budget import Budget
@@ -144,6 +144,17 @@ CASES = {
     ),
 }
 SAME_PATIENT = [visit("a", patient="P"), visit("b", patient="P")]
+TWO_CALLS = [at("a", 40, patient="P"), visit("b", window=(100, 110), patient="P")]
+FOLLOWING_CALLS = [TWO_CALLS[0], replace(TWO_CALLS[1], follows="a")]
+SKIPPABLE = visit("x", "B", (90, 90), patient="P", skip_price=ticks(1))
+THREE_CALLS = [TWO_CALLS[0], SKIPPABLE, visit("b", window=(100, 300), patient="P")]
+TWO_WINDOWS = visit("a", window=(0, 60), windows=((0, ticks(9)), (ticks(50), ticks(60))))
+
+
+def until(end, overtime=0):
+    return nurse("N", "A", replace(shift(0, end), overtime=ticks(overtime)))
+
+
 RULED_CASES = {
     "every nurse works": (
         replace(STRICT, every_nurse_works=True),
@@ -163,6 +174,54 @@ RULED_CASES = {
             day([N], [at("a", 5), at("b", 10)]),
             30 + 2 * (5 + 20) + 20 / 2,
             day([N], [at("a", 5), at("b", 9)]),
+        ),
+    ),
+    "a patient's calls, as far apart as their middles": (
+        replace(STRICT, calls_apart=True),
+        (day([until(125)], TWO_CALLS), 20, day([until(124)], TWO_CALLS)),
+    ),
+    "a patient's calls, an hour apart, across one that is left out": (
+        replace(STRICT, calls_apart=True),
+        (day([until(130)], THREE_CALLS), 20 + 1, day([until(129)], THREE_CALLS)),
+    ),
+    "calls that follow each other keep their own gap": (
+        replace(STRICT, calls_apart=True),
+        (day([until(120)], FOLLOWING_CALLS), 20, day([until(119)], FOLLOWING_CALLS)),
+    ),
+    "overtime": (
+        replace(STRICT, overtime_price=200),
+        (day([until(25, 5)], [visit("a")]), 20 + 2 * 5, day([until(25, 4)], [visit("a")])),
+    ),
+    "several windows": (
+        STRICT,
+        (day([until(70)], [TWO_WINDOWS]), 20, day([until(69)], [TWO_WINDOWS])),
+    ),
+    "skipping at a price": (
+        STRICT,
+        (day([N], [visit("a"), SKIPPABLE]), 20 + 1, day([N], [visit("a", follows="x"), SKIPPABLE])),
+    ),
+    "waiting, which a later start shortens": (
+        replace(STRICT, wait_price=50),
+        (
+            day([N], [visit("a", window=(10, 100)), at("b", 200)]),
+            30 + 80 / 2,
+            day([N], [visit("a", window=(181, 219)), at("b", 200)]),
+        ),
+    ),
+    "risk, which never costs a visit": (
+        replace(STRICT, risk_price=100),
+        (
+            day([N], [at("a", 10, duration=40), at("b", 60, priority=1)]),
+            30 + 2.25 * 2.5 + 3 * 2.25 * 12.5,
+            day([N], [at("a", 10, duration=41), at("b", 60, priority=1)]),
+        ),
+    ),
+    "unfair shares, which never cost a visit": (
+        replace(STRICT, fair_price=100),
+        (
+            day([N, nurse("M", "B")], [at("a", 10), at("b", 30)]),
+            30 + 2 * (10 + 7.5),
+            day([N, nurse("M", "B")], [at("a", 10), at("b", 29)]),
         ),
     ),
 } | {name: (STRICT, case) for name, case in CASES.items()}
@@ -193,6 +252,36 @@ def test_a_preferred_nurse_comes_when_worth_the_detour(engine, price, who, cost)
     plan = engine(today, rules)
     assert plan.routes[0].nurse_id == who
     assert cost_minutes(check(today, rules, plan).score.cost) == cost
+
+
+@engines
+@pytest.mark.parametrize(
+    ("price", "low", "high", "visits"),
+    [
+        ("wait_price", 12, 13, [at("a", 10), at("b", 110)]),  # 80 minutes
+        ("risk_price", 44, 45, [at("a", 10, duration=40), at("b", 60)]),  # 22.5 minutes more
+        ("fair_price", 28, 29, [visit("a"), visit("b")]),  # 35 minutes
+    ],
+)
+def test_a_second_nurse_comes_once_that_saves_her_ten_minutes(engine, price, low, high, visits):
+    plans = (engine(day([N, M], visits), replace(STRICT, **{price: p})) for p in (low, high))
+    assert [len(plan.routes) for plan in plans] == [1, 2]
+
+
+@engines
+@pytest.mark.parametrize(("price", "served"), [(9, {"a"}), (11, {"a", "b"})])
+def test_a_visit_is_skipped_when_that_is_cheaper(engine, price, served):
+    today = day([N], [visit("a"), visit("b", skip_price=ticks(price))])
+    assert engine(today, STRICT).served() == served
+
+
+@engines
+@pytest.mark.parametrize(("opens", "cost"), [(20, 30), (25, 30 + 7), (30, 30)])
+def test_a_lunch_is_at_a_door_or_missed(engine, opens, cost):
+    lunch = Break(ticks(10), ticks(opens), ticks(opens), lunch_price=ticks(7))
+    today = day([nurse("N", "A", replace(shift(), rest=lunch))], [at("a", 10), at("b", 40)])
+    verdict = check(today, STRICT, engine(today, STRICT))
+    assert (verdict.breaches, cost_minutes(verdict.score.cost)) == ((), cost)
 
 
 def most_by_cp_sat(today, rules):

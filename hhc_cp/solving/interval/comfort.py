@@ -20,15 +20,15 @@ def add_comfort(v: Variables) -> None:
                     idlest >= route.shift.end + overtime - route.shift.start - _busy(v, route)
                 )
         if route.pause and route.shift.rest and (price := route.shift.rest.lunch_price):
-            v.model.add(_priced(v, HUNDRED * price) >= 1 - sum(route.pause.after_vars.values()))
+            v.model.add(_priced(v, HUNDRED * price, 1) >= 1 - sum(route.pause.after_vars.values()))
     if v.rules.risk_price:
         _risk(v)
     if v.rules.fair_price:
         _fairness(v)
 
 
-def _priced(v: Variables, price: int) -> IntVar:
-    amount = v.model.new_int_var(0, v.most_amount, "")
+def _priced(v: Variables, price: int, most: int | None = None) -> IntVar:
+    amount = v.model.new_int_var(0, most or v.most_amount, "")
     v.comfort.append((amount, price))
     return amount
 

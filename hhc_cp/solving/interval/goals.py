@@ -97,6 +97,8 @@ def best_timed(day: Day, rules: Rules, plan: Plan, budget: Budget) -> Plan | Non
     # Bringing all the starts forward must not outweigh as much of anything that has a price.
     scale = len(day.visits) * unit
     v.model.minimize(scale * cost + sum(map(v.start, v.start_vars)))
+    if v.model.validate():  # Extreme prices overflow that.
+        v.model.minimize(cost)
     solver, status = run_sat(
         v.model, budget, linearization_level=2, cp_model_probing_level=0, symmetry_level=0
     )

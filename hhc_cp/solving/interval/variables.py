@@ -7,6 +7,7 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
 from hhc_cp.domain import Break, Day, Nurse, Plan, Route, Rules, Shift, Stop, Visit
 from hhc_cp.domain.rules import CALL_GAP
+from hhc_cp.domain.units import MINUTE
 from hhc_cp.schedule.limits import NEVER, Span, back_by, may_serve, start_range, start_unit, windows
 from hhc_cp.schedule.timeline import break_position, is_lunch
 
@@ -93,8 +94,10 @@ class Variables:
             for key, var in route.visit_vars.items():
                 self.takers[key].append((route.nurse, var))
         ends = (shift.end or 0 for nurse in day.nurses for shift in nurse.shifts)
-        shares = day.fair_shares.values()
-        self.most_amount = 8 * self.horizon + max([*ends, *shares], default=0) + 1
+        done = (self.ranges[visit.id].last + visit.duration for visit in day.visits)
+        longest = max([*ends, *done, *day.fair_shares.values()], default=0)
+        self.most_amount = 8 * (longest + int(day.travel.matrix.max(initial=0))) + 24 * 60 * MINUTE
+        """Of any waiting, risk or the like. A slow day is less than eight times as long."""
         self.comfort: list[tuple[IntVar, int]] = []
         """Amounts that the rules price besides travel and lateness, with their prices."""
         used = {(r.nurse_id, day.visit[s.visit_id].service_id) for r in routes for s in r.stops}

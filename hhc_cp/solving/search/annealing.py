@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hhc_cp.solving.jit import inner_kernel, kernel
+from hhc_cp.solving.search.comfort import price_comfort
 from hhc_cp.solving.search.problem import NONE, Problem, record
 from hhc_cp.solving.search.recreate import recreate
 from hhc_cp.solving.search.ruin import ruin
@@ -15,8 +16,8 @@ from hhc_cp.solving.search.timing import retime
 
 ARCHIVE_SLOTS = 1024
 BACKING_OUT = 0.3
-HOPED, HOPED_SHARE = 15.0, 0.05
-"""The most that a round is expected to save on comfort: in typical journeys, plus this share."""
+HOPE_KEPT, HOPE_RAISED = 0.995, 1.5
+"""After an accepted round: of the hope so far, or of what that round saved on comfort."""
 PRICE_RISE, PRICE_FALL = 1.0008, 1.0004
 """Each round above epsilon raises the price of downgrading, and each within lowers it."""
 
@@ -27,6 +28,7 @@ CONTROL = record(
     "least_price",
     "most_price",
     "impatience",  # What a task's absence gains in weight each round, so that another gives way.
+    "hope",  # The most that a round is expected to save on comfort.
     kind=np.float64,
 )
 ENTRY = record("cost", "downgrading", kind=np.float64)
@@ -72,9 +74,11 @@ def anneal(
         for task in range(day.tasks):
             if plan.stop[task].route == NONE:
                 loosen(work, task)
-    if rounds == 0 and (work.filled[0].loose > 0 or day.comfort.priced):
+    if work.filled[0].loose > 0:
         recreate(day, plan, work, control.epsilon, control.price, np.inf)
         forget_loose(work)
+    if day.comfort.priced:
+        price_comfort(day, plan, work)
     _keep(day, plan, archive)
     copy(plan.memory, saved.memory)
     for _ in range(rounds):
@@ -85,7 +89,7 @@ def anneal(
         ruin(day, plan, work)
         retime(day, plan, work)
         # Until it is priced anew, the plan's comfort is that from before the ruin.
-        hoped = min(plan.total[0].comfort, HOPED_SHARE * plan.total[0].comfort + HOPED * day.scale)
+        hoped = min(plan.total[0].comfort, plan.total[0].idle_relief + control.hope)
         give_up_at = limit + hoped if complete else np.inf
         accepted = recreate(day, plan, work, control.epsilon, control.price, give_up_at)
         forget_loose(work)
@@ -96,6 +100,9 @@ def anneal(
             if not complete and control.impatience > 0 and _backs_out(day, work):
                 accepted = True
         if accepted:
+            saving = saved.total[0].comfort - plan.total[0].comfort
+            saving -= saved.total[0].idle_relief - plan.total[0].idle_relief
+            control.hope = max(HOPE_KEPT * control.hope, HOPE_RAISED * saving, 2 * day.scale)
             copy(plan.memory, saved.memory)
         else:
             copy(saved.memory, plan.memory)
@@ -112,6 +119,7 @@ def _backs_out(day: Problem, work: Scratch) -> bool:
 @inner_kernel
 def _objective(day: Problem, plan: State, work: Scratch, control: Any) -> float:
     value = cost(day, plan) + control.price * max(0.0, plan.total[0].downgrading - control.epsilon)
+    value -= plan.total[0].idle_relief
     if control.impatience > 0 and plan.total[0].unplaced > 0:
         for task in range(day.tasks):
             if plan.stop[task].route == NONE and day.comfort.skip[task] == np.inf:

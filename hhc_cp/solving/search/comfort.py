@@ -20,7 +20,7 @@ from hhc_cp.solving.search.timing import last_start, next_arrival
 @outlined_kernel
 def price_comfort(day: Problem, plan: State, work: Scratch) -> None:
     """Leaves the schedule in `work.clock`, and its price in the plan's totals."""
-    prices, cost, idlest = day.comfort, 0.0, 0
+    prices, cost = day.comfort, 0.0
     for task in range(day.tasks):
         clock = work.clock[task]
         clock.start = clock.slow = plan.stop[task].start
@@ -37,11 +37,28 @@ def price_comfort(day: Problem, plan: State, work: Scratch) -> None:
         cost += prices.wait * waiting + prices.overtime * max(0, back - shift.end)
         if plan.route[route].rest_after == NONE or plan.route[route].size == 0:
             cost += prices.lunch[route]
-        if shift.end != NEVER:
-            idlest = max(idlest, max(back, shift.end) - day.node[day.tasks + route].duration - busy)
+        hours = max(back, shift.end) - day.node[day.tasks + route].duration
+        work.idle[route] = 0 if shift.end == NEVER else hours - busy
     for nurse in range(len(plan.load)):
         cost += prices.fair * unfairness(plan.load[nurse].care, day.nurse[nurse].fair_share)
-    plan.total[0].comfort, plan.total[0].idlest = cost + prices.idle * idlest, idlest
+    plan.total[0].comfort = cost + (_price_idleness(day, plan, work) if prices.idle > 0 else 0.0)
+
+
+@inner_kernel
+def _price_idleness(day: Problem, plan: State, work: Scratch) -> float:
+    """The price of the idlest route. A maximum gives a search no slope, and freezes it once many
+    routes are near it, so rounds are accepted on the mean of the few idlest, which is less."""
+    idle, counted = work.idle, work.idlest_counted[0]
+    for route in range(1, len(idle)):
+        value, position = idle[route], route
+        while position > 0 and idle[position - 1] < value:
+            idle[position] = idle[position - 1]
+            position -= 1
+        idle[position] = value
+    level = idle[int(counted)] if int(counted) < len(idle) else 0
+    mean = level + (np.sum(idle[: int(counted)]) - int(counted) * level) / counted
+    plan.total[0].idle_level, plan.total[0].idle_relief = level, day.comfort.idle * (idle[0] - mean)
+    return day.comfort.idle * idle[0]
 
 
 @kernel

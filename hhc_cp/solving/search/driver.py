@@ -19,6 +19,8 @@ from hhc_cp.solving.search.state import State, empty_state
 
 HOT, COLD = 1.5, 0.04
 """Temperatures, as multiples of the typical short journey."""
+IDLEST_COUNTED, IDLEST_ALONE_FROM = 1.0, 0.9
+"""The share of the routes whose idleness counts at first, and when only the idlest's does."""
 STEPS = 400
 POOLING_FROM = 0.3
 """How far the run must have cooled before its routes are worth pooling."""
@@ -56,7 +58,7 @@ class Search:
         control["epsilon"], control["price"] = epsilon, problem.scale / heaviest
         control["least_price"] = control["price"] / 100
         control["most_price"] = 1000 * problem.scale / self._unit
-        self._scratch.absence[:] = 0
+        control["hope"], self._scratch.absence[:] = 100 * problem.scale, 0
 
         kept_back = HARVEST_SECONDS_PER_TASK * problem.tasks / max(budget.left, 1e-9)
         workdays: dict[Hashable, Workday] = {}
@@ -64,6 +66,8 @@ class Search:
             cooled = 1 - heat * (1 - progress)
             control["temperature"] = problem.scale * HOT * (COLD / HOT) ** cooled
             control["impatience"] = problem.scale / 100 if progress < 0.5 else 0
+            idlest = (IDLEST_COUNTED * len(problem.shift)) ** (1 - cooled / IDLEST_ALONE_FROM)
+            self._scratch.idlest_counted[0] = min(max(1, idlest), len(problem.shift))
             anneal(problem, state, self._scratch, archive, control, saved, rounds)
             if cooled > POOLING_FROM and rounds >= problem.tasks / 2:
                 self._boundary.note_workdays(state, self._scratch, workdays)

@@ -10,6 +10,7 @@ from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel
 from hhc_cp.solving.search.comfort import deviation, unfairness
 from hhc_cp.solving.search.problem import NONE, Problem
+from hhc_cp.solving.search.scratch import Scratch
 from hhc_cp.solving.search.state import State
 from hhc_cp.solving.search.timing import next_arrival
 
@@ -41,11 +42,9 @@ class Gap(NamedTuple):
 
 
 @inner_kernel
-def survey(day: Problem, plan: State, task: int, route: int) -> Outline:
+def survey(day: Problem, plan: State, work: Scratch, task: int, route: int) -> Outline:
     prices, node = day.comfort, day.tasks + route
-    if not prices.priced:
-        return Outline(0, 0, 0, 0.0, 0.0)
-    busy, sets_out, back = 0 + plan.stop[node].leg, NEVER, 0
+    busy, sets_out, back = plan.stop[node].leg, NEVER, 0
     while plan.stop[node].next < day.tasks:
         node = plan.stop[node].next
         sets_out = min(sets_out, _last_free_start(plan, node, plan.stop[node].latest) - busy)
@@ -57,14 +56,15 @@ def survey(day: Problem, plan: State, task: int, route: int) -> Outline:
     fixed = prices.fair * (unfairness(care + duration, share) - unfairness(care, share))
     if node >= day.tasks and plan.route[route].rest_after != NONE:
         fixed -= prices.lunch[route]
-    gain = prices.wait * max(0, back - sets_out - busy) + prices.idle * _too_idle(
-        day, plan, route, busy
-    )
+    gain = prices.wait * max(0, back - sets_out - busy)
+    gain += prices.idle * _too_idle(day, plan, work, route, busy)
     return Outline(busy, sets_out, back, fixed, fixed - gain)
 
 
 @inner_kernel
-def guess_comfort(day: Problem, plan: State, task: int, outline: Outline, gap: Gap) -> float:
+def guess_comfort(
+    day: Problem, plan: State, work: Scratch, task: int, outline: Outline, gap: Gap
+) -> float:
     prices, origin, duration = day.comfort, plan.stop[gap.after], day.node[task].duration
     route, goal = origin.route, plan.stop[origin.next]
     busy = outline.busy + gap.there + duration + gap.onward - origin.leg
@@ -82,7 +82,9 @@ def guess_comfort(day: Problem, plan: State, task: int, outline: Outline, gap: G
     price = outline.fixed + prices.wait * waiting
     price += prices.overtime * (max(0, back - end) - max(0, outline.back - end))
     if prices.idle > 0:
-        idle = _too_idle(day, plan, route, busy) - _too_idle(day, plan, route, outline.busy)
+        idle = _too_idle(day, plan, work, route, busy) - _too_idle(
+            day, plan, work, route, outline.busy
+        )
         price += prices.idle * idle
     if prices.risk > 0:
         price += prices.risk * _added_risk(day, plan, task, gap)
@@ -97,14 +99,14 @@ def _last_free_start(plan: State, task: int, latest: int) -> int:
 
 
 @inner_kernel
-def _too_idle(day: Problem, plan: State, route: int, busy: int) -> float:
-    """By how much a route is idler than the idlest was before this round's ruin, nearly."""
+def _too_idle(day: Problem, plan: State, work: Scratch, route: int, busy: int) -> float:
+    """What a route adds to the mean of the idlest, as they were before this round's ruin."""
     shift = day.shift[route]
     if shift.end == NEVER:
         return 0.0
     idle = shift.end - day.node[day.tasks + route].duration - busy
     idle -= shift.rest_duration if plan.route[route].rest_after != NONE else 0
-    return max(0.0, idle - plan.total[0].idlest + 0.3 * day.scale)
+    return max(0.0, idle - plan.total[0].idle_level) / work.idlest_counted[0]
 
 
 @inner_kernel

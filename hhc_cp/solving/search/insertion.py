@@ -8,7 +8,7 @@ import numpy as np
 
 from hhc_cp.schedule.limits import BARRED, NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
-from hhc_cp.solving.search.guessing import Gap, guess_comfort, survey
+from hhc_cp.solving.search.guessing import Gap, Outline, guess_comfort, survey
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, chance, touch
 from hhc_cp.solving.search.state import State, attach, choose_window, cost, detach, may_take
@@ -73,7 +73,7 @@ def list_slots(
         if not may_take(day, plan, nurse, task):
             continue
         base, before = _nurse_price(day, plan, nurse, task, reward), day.tasks + route
-        outline, elapsed = survey(day, plan, task, route), 0
+        outline, surveyed, elapsed = Outline(0, 0, 0, 0.0, 0.0), not day.comfort.priced, 0
         for _ in range(plan.route[route].size + 1):
             after, before = before, plan.stop[before].next
             origin, goal = plan.stop[after], plan.stop[before]
@@ -82,7 +82,11 @@ def list_slots(
                 continue
             free = origin.start + origin.duration
             least_late = (free - plan.window[task].due) * day.late_price / node.team
-            if free > latest or (least_late > 0 and base + outline.hope + least_late > best):
+            if free > latest:
+                break
+            if not surveyed:
+                outline, surveyed = survey(day, plan, work, task, route), True
+            if least_late > 0 and base + outline.hope + least_late > best:
                 break
             there, onward = inbound[origin.place], outbound[goal.place]
             detour = base + there + onward - origin.leg
@@ -101,7 +105,7 @@ def list_slots(
                 price = detour + _late_price(day, plan, task, start, before, onto if delays else 0)
                 if day.comfort.priced:
                     gap = Gap(after, elapsed - origin.leg, there, onward, start, latest, onto)
-                    price += guess_comfort(day, plan, task, outline, gap)
+                    price += guess_comfort(day, plan, work, task, outline, gap)
                 if price >= best or chance(work, blink):
                     continue
                 slot = work.slots[count]

@@ -41,6 +41,10 @@ class Scratch(NamedTuple):
     absence: np.ndarray
     """By task: what it weighs that it is left out."""
     clock: np.ndarray
+    idle: np.ndarray
+    """By route, and then sorted."""
+    idlest_counted: np.ndarray
+    """How many of the idlest routes the search now minds."""
 
 
 def new_scratch(day: Problem, seed: int) -> Scratch:
@@ -59,6 +63,8 @@ def new_scratch(day: Problem, seed: int) -> Scratch:
         open=np.zeros(len(day.shift), np.bool_),
         absence=np.zeros(day.tasks),
         clock=np.zeros(day.tasks, CLOCK),
+        idle=np.zeros(len(day.shift), np.int64),
+        idlest_counted=np.ones(1),
     )
 
 

@@ -25,9 +25,11 @@ TOTAL = record(
     "late",
     "worst_late",
     "comfort",
-    "idlest",
+    "idle_level",
+    "idle_relief",
     kind=np.float64,
 )
+"""The last two belong to `comfort._price_idleness`."""
 
 
 class State(NamedTuple):
