@@ -212,7 +212,10 @@ def run_step(step: Callable[[], Result], ref: Ref | None = None) -> Result:
         elif isinstance(failure.original, LowDemandError):
             alert("demand_low", str(failure), context)
         elif isinstance(failure.original, InputRefusedError):
-            cure = "`hhc validate` lists each problem. Mend them, and run the day again."
+            cure = (
+                "The day's desk in Care plans lists each problem, as does `hhc validate`. "
+                "Mend them, and run the day again."
+            )
             alert("input_refused", f"{failure} {cure}", context)
         raise
 

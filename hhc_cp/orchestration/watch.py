@@ -137,7 +137,7 @@ class Look:
 
     def _hindrance(self, day: date, manifest: Manifest, seen: Sighting) -> str:
         """Why a stale day may not be planned again unasked."""
-        repair = "Bring the change in with hhc replan --day."
+        repair = "Bring the change in at the day's desk, or with hhc replan --day."
         if day <= self.now.date():
             return f"The day has begun, so its plan stays as it is. {repair}"
         if made_by_people(manifest):

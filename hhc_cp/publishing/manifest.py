@@ -75,7 +75,7 @@ def summarise(run: Run, folder: str) -> dict[str, Any]:
         "unserved": len(chosen.unserved),
         "set_aside": len(run.day.set_aside),
         "failed_epsilons": sum(entry.status == "failed" for entry in run.front.grid),
-        "findings": sum(not describes_input(finding) for finding in run.findings),
+        "findings": sum(f.table != "replan" and not describes_input(f) for f in run.findings),
         "low_demand": DEMAND in warned or not visits,
         "engine_warnings": warned.count("front"),
     }

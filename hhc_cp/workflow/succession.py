@@ -48,8 +48,8 @@ def succeed(
                 return current["summary"]  # An earlier try got this far.
             raise DayBegunError(
                 f"{service_date} began before this run could publish, and nurses may be following "
-                "the plan that it has, which stays. Change that with hhc replan, or start a new "
-                "run for the day to replace it."
+                "the plan that it has, which stays. Change that at the desk or with hhc replan, "
+                "or start a new run for the day to replace it."
             )
         doubt_demand(run.day, out, force=False)  # A fuller plan may have come since validation.
         try:
@@ -64,7 +64,7 @@ def protect_repair(current: Manifest | None, service_date: date) -> None:
     """A repair knows of absences that the input may not, so only a person can discard it."""
     if current and made_by_people(current):
         repaired = current["choice"]["policy"] == "replan"
-        how = "repaired with hhc replan" if repaired else "made by hand"
+        how = "repaired" if repaired else "made by hand"
         raise ConflictError(
             f"The plan for {service_date} has been {how}, and planning the day "
             "again would undo that. To do so anyway, run hhc plan with --force."
