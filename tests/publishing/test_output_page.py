@@ -1,16 +1,19 @@
 """docs/output.md says what is published, and its queries run."""
 
 import re
+import shutil
 from datetime import date
 from pathlib import Path
 
 import duckdb
+import pyarrow.dataset as ds
+import pyarrow.parquet as pq
 import pytest
 
 from hhc_cp.publishing import read_manifest
 from hhc_cp.publishing.tables import schemas
 from tests.builders import DATE
-from tests.publishing.runs import publish
+from tests.publishing.runs import publish, rows
 
 PAGE = (Path(__file__).parents[2] / "docs" / "output.md").read_text()
 TYPES = {
@@ -38,9 +41,10 @@ def examples(language):
 
 @pytest.fixture
 def two_days(tmp_path, monkeypatch):
+    """The first as release 0.1.0 published it, and the second as this one does."""
     monkeypatch.chdir(tmp_path)
-    publish("out", "superseded", chosen=2)
-    publish("out")
+    shutil.copytree(Path(__file__).parent / "format-1", "out")
+    publish("out", "superseded", service_date=NEXT)
     publish("out", chosen=2, service_date=NEXT)
 
 
@@ -59,12 +63,14 @@ def test_the_dictionary_gives_every_column_and_its_type():
 
 def test_every_key_of_the_manifest_is_explained(two_days):
     keys = " ".join(re.findall(r"^\| (`.*?) \|", section("The manifest"), re.M))
-    assert set(re.findall(r"\w+", keys)) == set(read_manifest("out", DATE))
+    assert set(re.findall(r"\w+", keys)) == set(read_manifest("out", NEXT))
 
 
 def test_the_duckdb_queries(two_days):
+    [on_time] = [row["on_time"] for row in rows(Path(f"out/{NEXT}/front.parquet")) if row["chosen"]]
+    assert 0 < on_time <= 1
     assert [duckdb.sql(query).fetchall() for query in examples("sql")] == [
-        [(DATE, 72.5, 4, 2), (NEXT, 80, 2, 2)],
+        [(DATE, 72.5, 4, 2, None), (NEXT, 80, 2, 2, on_time)],
         [("B", 3, 6)],
         [("P1", 2), ("P3", 2)],
     ]
@@ -74,3 +80,11 @@ def test_the_pandas_query(two_days):
     (code,) = examples("python")
     exec(code, names := {})
     assert names["workload"].travel_min.to_dict() == {"Ann": 62.5, "Bob": 90, "Cy": 0}
+
+
+def test_pyarrow_reads_old_and_new_days_with_the_newer_schema(two_days):
+    old, new = sorted(Path("out").glob("*/plan.parquet"))
+
+    on_time = ds.dataset([old, new], schema=pq.read_schema(new)).to_table()["on_time"]
+
+    assert (len(on_time), on_time.null_count) == (10, 5)
