@@ -14,25 +14,13 @@ from hhc_cp.cli.terminal import indented, plain
 from hhc_cp.domain import Front, Run
 from hhc_cp.domain.input_tables import describes_input
 from hhc_cp.domain.units import HUNDRED, cost_minutes, minutes, points
-from hhc_cp.domain.words import counted
+from hhc_cp.domain.words import COST_WORDS, counted
 from hhc_cp.schedule.timeline import itineraries, known_nurse_share, workload_spread
 
 if TYPE_CHECKING:
     from hhc_cp.publishing.history import History
 
 _LISTED = 10
-_COST_WORDS = {
-    "travel": "travel",
-    "strangers": "unfamiliar nurses",
-    "lateness": "late starts",
-    "risk": "risk of running late",
-    "waiting": "waiting",
-    "unfairness": "uneven work",
-    "overtime": "overtime",
-    "skipped": "skipped visits",
-    "lunches": "missed lunches",
-    "idleness": "idle time",
-}
 _GRID_HOLES = {
     "infeasible": ("No plan exists within epsilon {}.", ""),
     "unknown": ("No plan was found in time within epsilon {}.", ""),
@@ -177,7 +165,7 @@ def _comfort(run: Run) -> Iterator[Text]:
         yield plain(f"Punctuality: expect {share:.1%} of visits to start within their windows.")
     parts = {name: cost for name, cost in costs(day, rules, plan)._asdict().items() if cost}
     if parts.keys() - {"travel"}:
-        listed = (f"{_COST_WORDS[name]} {cost_minutes(cost):,.1f}" for name, cost in parts.items())
+        listed = (f"{COST_WORDS[name]} {cost_minutes(cost):,.1f}" for name, cost in parts.items())
         yield plain(f"Cost, in minutes: {', '.join(listed)}.")
 
 

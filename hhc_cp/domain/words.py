@@ -3,3 +3,18 @@
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+COST_WORDS = {
+    "travel": "travel",
+    "strangers": "unfamiliar nurses",
+    "lateness": "late starts",
+    "risk": "risk of running late",
+    "waiting": "waiting",
+    "unfairness": "uneven work",
+    "overtime": "overtime",
+    "skipped": "skipped visits",
+    "lunches": "missed lunches",
+    "idleness": "idle time",
+}
+"""For the parts of a plan's cost."""

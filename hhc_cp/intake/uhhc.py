@@ -25,7 +25,7 @@ from hhc_cp.domain import (
 )
 from hhc_cp.domain.units import HORIZON, MINUTE, cost_minutes, hundredths, ticks
 from hhc_cp.schedule import pricing
-from hhc_cp.schedule.timeline import Trip, itineraries
+from hhc_cp.schedule.timeline import Timeline, itineraries
 
 LUNCH = "lunch_break"
 COMPONENTS = {
@@ -203,7 +203,7 @@ def solution_json(day: Day, rules: Rules, plan: Plan) -> dict[str, Any]:
     costs = pricing.costs(day, rules, plan)
     routes = [
         {"caregiver_id": each.nurse.id}
-        | ({"locations": _stops(each.trips[0])} if each.trips else {})
+        | ({"locations": _stops(each.timelines[0])} if each.timelines else {})
         for each in itineraries(day, plan)
     ]
     parts = {name: cost_minutes(cost) for name, cost in costs._asdict().items() if cost}
@@ -211,14 +211,17 @@ def solution_json(day: Day, rules: Rules, plan: Plan) -> dict[str, Any]:
     return {"cost": objective, "cost_components": parts, "routes": routes}
 
 
-def _stops(trip: Trip) -> list[dict[str, Any]]:
-    stops = [(c.start, c.end, c.visit.patient_id, c.visit.service_id) for c in trip.calls]
-    if trip.rest:
-        position = sum(call.start < trip.rest[1] for call in trip.calls)
-        behind, ahead = trip.calls[max(0, position - 1)], trip.calls[position : position + 1]
-        arrived = ahead and (not position or trip.rest[0] >= behind.end + ahead[0].travel)
+def _stops(timeline: Timeline) -> list[dict[str, Any]]:
+    stops = [(c.start, c.end, c.visit.patient_id, c.visit.service_id) for c in timeline.calls]
+    if timeline.rest:
+        position = sum(call.start < timeline.rest[1] for call in timeline.calls)
+        behind, ahead = (
+            timeline.calls[max(0, position - 1)],
+            timeline.calls[position : position + 1],
+        )
+        arrived = ahead and (not position or timeline.rest[0] >= behind.end + ahead[0].travel)
         stops.insert(
-            position, (*trip.rest, (ahead[0] if arrived else behind).visit.patient_id, LUNCH)
+            position, (*timeline.rest, (ahead[0] if arrived else behind).visit.patient_id, LUNCH)
         )
     return [
         {

@@ -11,7 +11,7 @@ from hhc_cp.domain import Day, Point, Run
 from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.schedule.punctuality import mean_on_time, on_time
-from hhc_cp.schedule.timeline import Itinerary, Trip, itineraries
+from hhc_cp.schedule.timeline import Itinerary, Timeline, itineraries
 
 Row = dict[str, Any]
 
@@ -138,8 +138,8 @@ def _front(point: Point) -> Row:
 
 def _stops(day: Day, itinerary: Itinerary) -> Iterator[Row]:
     sequence = 0
-    for trip in itinerary.trips:
-        for call in trip.calls:
+    for timeline in itinerary.timelines:
+        for call in timeline.calls:
             sequence += 1
             yield {
                 "sequence": sequence,
@@ -152,14 +152,16 @@ def _stops(day: Day, itinerary: Itinerary) -> Iterator[Row]:
                 "wait_min": minutes(call.wait),
                 "late_min": minutes(call.late),
                 "location_id": call.visit.location_id,
-                "shift": _shift_number(itinerary, trip),
-            } | (_break(day, trip) if call is _call_by_break(trip) else {})
+                "shift": _shift_number(itinerary, timeline),
+            } | (_break(day, timeline) if call is _call_by_break(timeline) else {})
 
 
-def _call_by_break(trip: Trip) -> object:
+def _call_by_break(timeline: Timeline) -> object:
     """The first call after the break, or the last call if the break comes after them all."""
-    rest = trip.rest
-    return rest and next((call for call in trip.calls if call.start >= rest[1]), trip.calls[-1])
+    rest = timeline.rest
+    return rest and next(
+        (call for call in timeline.calls if call.start >= rest[1]), timeline.calls[-1]
+    )
 
 
 def _routes(day: Day, itinerary: Itinerary) -> Iterator[Row]:
@@ -173,15 +175,15 @@ def _routes(day: Day, itinerary: Itinerary) -> Iterator[Row]:
 
 
 def _shifts(day: Day, itinerary: Itinerary) -> Iterator[Row]:
-    for trip in itinerary.trips:
+    for timeline in itinerary.timelines:
         yield {
-            "shift": _shift_number(itinerary, trip),
-            "start_location": given(trip.shift.start_location),
-            "end_location": given(trip.shift.end_location),
-            "leave": _instant(day, trip.leave),
-            "back": _instant(day, trip.back),
-            "travel_home_min": minutes(trip.travel_home),
-        } | _break(day, trip)
+            "shift": _shift_number(itinerary, timeline),
+            "start_location": given(timeline.shift.start_location),
+            "end_location": given(timeline.shift.end_location),
+            "leave": _instant(day, timeline.leave),
+            "back": _instant(day, timeline.back),
+            "travel_home_min": minutes(timeline.travel_home),
+        } | _break(day, timeline)
 
 
 def _skills(day: Day, itinerary: Itinerary) -> Iterator[Row]:
@@ -192,14 +194,17 @@ def _skills(day: Day, itinerary: Itinerary) -> Iterator[Row]:
             yield {"service_id": service.id, "weight": weight, "used": service.id not in unused}
 
 
-def _shift_number(itinerary: Itinerary, trip: Trip) -> int:
-    return itinerary.nurse.shifts.index(trip.shift) + 1
+def _shift_number(itinerary: Itinerary, timeline: Timeline) -> int:
+    return itinerary.nurse.shifts.index(timeline.shift) + 1
 
 
-def _break(day: Day, trip: Trip) -> Row:
-    if trip.rest is None:
+def _break(day: Day, timeline: Timeline) -> Row:
+    if timeline.rest is None:
         return {}
-    return {"break_start": _instant(day, trip.rest[0]), "break_end": _instant(day, trip.rest[1])}
+    return {
+        "break_start": _instant(day, timeline.rest[0]),
+        "break_end": _instant(day, timeline.rest[1]),
+    }
 
 
 def _instant(day: Day, at: int) -> datetime:

@@ -76,28 +76,28 @@ def _point(outcome: Outcome) -> Json:
 
 
 def _itinerary(itinerary: Itinerary, visit_idx: dict[str, int], place_idx: dict[str, int]) -> Json:
-    """`steps` are [kind, start, end, visit]; `trips` are the places passed, from base to base.
+    """`steps` are [kind, start, end, visit]; `routes` are the places passed, from base to base.
 
     A shift with no base has None in its place.
     """
     steps = [
         [kind, minutes(start), minutes(end), visit_idx[call.visit.id] if call else None]
-        for trip in itinerary.trips
-        for kind, start, end, call in activities(trip)
+        for timeline in itinerary.timelines
+        for kind, start, end, call in activities(timeline)
     ]
-    trips = [
+    routes = [
         [
-            place_idx.get(trip.shift.start_location),
-            *(place_idx[call.visit.location_id] for call in trip.calls),
-            place_idx.get(trip.shift.end_location),
+            place_idx.get(timeline.shift.start_location),
+            *(place_idx[call.visit.location_id] for call in timeline.calls),
+            place_idx.get(timeline.shift.end_location),
         ]
-        for trip in itinerary.trips
+        for timeline in itinerary.timelines
     ]
     totals = (
         f"care {in_hours(itinerary.care)}, travel {in_hours(itinerary.travel)}, "
         f"waiting {in_hours(itinerary.wait)}"
     )
-    return {"steps": steps, "trips": trips, "totals": totals}
+    return {"steps": steps, "routes": routes, "totals": totals}
 
 
 def _clock(day: Day, steps: list[list[Any]]) -> Json:

@@ -7,6 +7,7 @@ from functools import cached_property
 from hhc_cp import diagnosis
 from hhc_cp.domain import Day, Point, Rules, Run, Unserved, Visit
 from hhc_cp.domain.units import HUNDRED
+from hhc_cp.domain.words import COST_WORDS
 from hhc_cp.schedule import pricing
 from hhc_cp.schedule.punctuality import mean_on_time, on_time
 from hhc_cp.schedule.timeline import (
@@ -21,18 +22,6 @@ INVALID, CROWDED_OUT, IMPOSSIBLE = "Invalid input", "Crowded out", "Impossible t
 SKIPPED = "Skipped"
 AT_RISK, URGENT_AT_RISK = 0.9, 0.95
 """A visit is named when its chance of starting on time is below this."""
-COST_WORDS = {
-    "travel": "Travel",
-    "strangers": "Visits by a nurse whom the patient does not know or prefer",
-    "lateness": "Visits planned to start late",
-    "risk": "Visits that a slow day would make late",
-    "waiting": "Waiting between visits",
-    "unfairness": "Uneven shares of the work",
-    "overtime": "Overtime",
-    "skipped": "Visits skipped at a price",
-    "lunches": "Missed lunches",
-    "idleness": "The idlest nurse’s time without work",
-}
 
 
 def cause(unserved: Unserved) -> str:
@@ -84,7 +73,7 @@ class Outcome:
 
     @property
     def working(self) -> list[Itinerary]:
-        return [itinerary for itinerary in self.itineraries if itinerary.trips]
+        return [itinerary for itinerary in self.itineraries if itinerary.timelines]
 
     @property
     def extra_cost(self) -> int:
@@ -142,7 +131,7 @@ class Outcome:
     @cached_property
     def cost_parts(self) -> list[tuple[str, int]]:
         parts = pricing.costs(self.day, self.rules, self.point.plan)._asdict()
-        return [(COST_WORDS[name], cost) for name, cost in parts.items() if cost]
+        return [(COST_WORDS[name].capitalize(), cost) for name, cost in parts.items() if cost]
 
     @cached_property
     def known_share(self) -> float | None:

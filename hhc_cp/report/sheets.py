@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.schedule.activities import activities, agenda
-from hhc_cp.schedule.timeline import Call, Trip
+from hhc_cp.schedule.timeline import Call, Timeline
 
 
 class Line(NamedTuple):
@@ -18,10 +18,10 @@ class Line(NamedTuple):
     wait: int
 
 
-def sheet_lines(trip: Trip) -> list[Line]:
-    journeys = [each for each in activities(trip) if each.kind == "travel"]
+def sheet_lines(timeline: Timeline) -> list[Line]:
+    journeys = [each for each in activities(timeline) if each.kind == "travel"]
     lines: list[Line] = []
-    for kind, start, end, call in agenda(trip):
+    for kind, start, end, call in agenda(timeline):
         free = lines[-1].end if lines else start
         between = max(0, start // MINUTE - free // MINUTE) * MINUTE
         driven = sum(each.end - each.start for each in journeys if free <= each.start < start)

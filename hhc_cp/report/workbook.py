@@ -61,7 +61,9 @@ def _plan(outcome: Outcome, marks: Iterable[Change]) -> Iterator[Row]:
     changed = {(mark.nurse_id, mark.visit_id): mark.message for mark in marks}
     for itinerary in outcome.itineraries:
         nurse_id = itinerary.nurse.id
-        for kind, start, end, call in (a for trip in itinerary.trips for a in activities(trip)):
+        for kind, start, end, call in (
+            a for timeline in itinerary.timelines for a in activities(timeline)
+        ):
             if kind in ("care", "break"):
                 times = {"start": _time(outcome.day, start), "end": _time(outcome.day, end)}
                 what = _visit(outcome, nurse_id, call) if call else {"activity": "break"}
@@ -124,8 +126,8 @@ def _nurses(outcome: Outcome) -> Iterator[Row]:
             "nurse_id": itinerary.nurse.id,
             "name": itinerary.nurse.name,
             "visits": len(itinerary.calls),
-            "leaves": "; ".join(clock(day, trip.leave) for trip in itinerary.trips),
-            "back": "; ".join(clock(day, trip.back) for trip in itinerary.trips),
+            "leaves": "; ".join(clock(day, timeline.leave) for timeline in itinerary.timelines),
+            "back": "; ".join(clock(day, timeline.back) for timeline in itinerary.timelines),
             "care_min": minutes(itinerary.care),
             "travel_min": minutes(itinerary.travel),
             "wait_min": minutes(itinerary.wait),

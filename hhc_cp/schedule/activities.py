@@ -1,8 +1,8 @@
-"""A trip cut into what the nurse is doing from one moment to the next."""
+"""A timeline cut into what the nurse is doing from one moment to the next."""
 
 from typing import Literal, NamedTuple
 
-from hhc_cp.schedule.timeline import Call, Trip
+from hhc_cp.schedule.timeline import Call, Timeline
 
 Kind = Literal["care", "travel", "wait", "break", "leave", "back"]
 
@@ -15,12 +15,12 @@ class Activity(NamedTuple):
     """The call that is being made, or travelled to or waited for."""
 
 
-def activities(trip: Trip) -> list[Activity]:
+def activities(timeline: Timeline) -> list[Activity]:
     """In order of time. The nurse drives on at once, and waits at the next door."""
     found: list[Activity] = []
-    rest, free = trip.rest, trip.leave
-    for call in [*trip.calls, None]:
-        journey, due = (call.travel, call.start) if call else (trip.travel_home, trip.back)
+    rest, free = timeline.rest, timeline.leave
+    for call in [*timeline.calls, None]:
+        journey, due = (call.travel, call.start) if call else (timeline.travel_home, timeline.back)
         if rest and (call is None or rest[1] <= due):
             until = max(free, min(rest[0], due))
             found += _on_the_way(free, journey, until, call)
@@ -33,12 +33,12 @@ def activities(trip: Trip) -> list[Activity]:
     return found
 
 
-def agenda(trip: Trip) -> list[Activity]:
+def agenda(timeline: Timeline) -> list[Activity]:
     """The lines of a day sheet: setting out, the calls and the break, and coming back."""
     lines = [
-        Activity("leave", trip.leave, trip.leave),
-        *(activity for activity in activities(trip) if activity.kind in ("care", "break")),
-        Activity("back", trip.back, trip.back),
+        Activity("leave", timeline.leave, timeline.leave),
+        *(activity for activity in activities(timeline) if activity.kind in ("care", "break")),
+        Activity("back", timeline.back, timeline.back),
     ]
     return sorted(lines, key=lambda line: (line.start, line.end))
 

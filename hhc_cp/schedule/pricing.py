@@ -10,7 +10,7 @@ from hhc_cp.domain import Day, Nurse, Plan, Route, Rules, Score, Stop, Visit
 from hhc_cp.domain.units import HUNDRED
 from hhc_cp.schedule.limits import is_stranger
 from hhc_cp.schedule.punctuality import risks
-from hhc_cp.schedule.timeline import Trip, is_lunch, itineraries, legs, trip_of
+from hhc_cp.schedule.timeline import Timeline, is_lunch, itineraries, legs, timeline_of
 
 Amount = TypeVar("Amount", int, np.ndarray)
 
@@ -53,9 +53,13 @@ def unfair_cost(day: Day, rules: Rules, nurse: Nurse, care: int) -> int:
     return rules.fair_price * (off + max(0, off - share // 4))
 
 
-def lunch_cost(nurse: Nurse, trips: Iterable[Trip]) -> int:
+def lunch_cost(nurse: Nurse, timelines: Iterable[Timeline]) -> int:
     owed = sum(shift.rest.lunch_price or 0 for shift in nurse.shifts if shift.rest)
-    taken = sum(trip.shift.rest.lunch_price or 0 for trip in trips if trip.rest and trip.shift.rest)
+    taken = sum(
+        timeline.shift.rest.lunch_price or 0
+        for timeline in timelines
+        if timeline.rest and timeline.shift.rest
+    )
     return HUNDRED * (owed - taken)
 
 
@@ -63,9 +67,9 @@ def lateness(day: Day, stop: Stop) -> int:
     return max(0, stop.start - day.visit[stop.visit_id].due(stop.start))
 
 
-def idleness(nurse: Nurse, trips: Sequence[Trip]) -> int:
+def idleness(nurse: Nurse, timelines: Sequence[Timeline]) -> int:
     """The most time without work in one of a nurse's shifts."""
-    worked = {trip.shift.start: trip.overtime - trip.busy for trip in trips}
+    worked = {timeline.shift.start: timeline.overtime - timeline.busy for timeline in timelines}
     ended = (s.end - s.start + worked.get(s.start, 0) for s in nurse.shifts if s.end is not None)
     return max(ended, default=0)
 
@@ -82,15 +86,18 @@ def workday_cost(day: Day, rules: Rules, routes: Sequence[Route], comfort: bool)
     )
     if not comfort:
         return cost
-    trips = [trip_of(day, route) for route in routes]
+    timelines = [timeline_of(day, route) for route in routes]
     care = sum(day.visit[stop.visit_id].duration for stop in stops)
-    for key, risk in risks(day, rules, trips).items() if rules.risk_price else ():
+    for key, risk in risks(day, rules, timelines).items() if rules.risk_price else ():
         cost += rules.risk_price * day.visit[key].urgency * risk // day.visit[key].nurses_needed
     return (
         cost
-        + sum(rules.wait_price * trip.wait + rules.overtime_price * trip.overtime for trip in trips)
+        + sum(
+            rules.wait_price * timeline.wait + rules.overtime_price * timeline.overtime
+            for timeline in timelines
+        )
         + (unfair_cost(day, rules, nurse, care) - unfair_cost(day, rules, nurse, 0))
-        + (lunch_cost(nurse, trips) - lunch_cost(nurse, ()))
+        + (lunch_cost(nurse, timelines) - lunch_cost(nurse, ()))
     )
 
 
@@ -104,9 +111,9 @@ def prices_comfort(day: Day, rules: Rules) -> bool:
 def costs(day: Day, rules: Rules, plan: Plan) -> Costs:
     """Of a valid plan."""
     days = itineraries(day, plan)
-    trips = [trip for each in days for trip in each.trips]
-    late = {call.visit.id: call.late for trip in trips for call in trip.calls}
-    feared = risks(day, rules, trips) if rules.risk_price else {}
+    timelines = [timeline for each in days for timeline in each.timelines]
+    late = {call.visit.id: call.late for timeline in timelines for call in timeline.calls}
+    feared = risks(day, rules, timelines) if rules.risk_price else {}
     strangers = sum(is_stranger(each.nurse, call.visit) for each in days for call in each.calls)
     worst_late = rules.worst_late_price * max(late.values(), default=0)
     return Costs(
@@ -114,12 +121,12 @@ def costs(day: Day, rules: Rules, plan: Plan) -> Costs:
         strangers=stranger_cost(rules, strangers),
         lateness=late_cost(rules, sum(late.values()), 1) + worst_late,
         risk=rules.risk_price * sum(day.visit[key].urgency * risk for key, risk in feared.items()),
-        waiting=rules.wait_price * sum(trip.wait for trip in trips),
+        waiting=rules.wait_price * sum(timeline.wait for timeline in timelines),
         unfairness=sum(unfair_cost(day, rules, each.nurse, each.care) for each in days),
-        overtime=rules.overtime_price * sum(trip.overtime for trip in trips),
+        overtime=rules.overtime_price * sum(timeline.overtime for timeline in timelines),
         skipped=sum(skip_cost(visit) for visit in day.visits if visit.id not in late),
-        lunches=sum(lunch_cost(each.nurse, each.trips) for each in days),
-        idleness=rules.idle_price * max((idleness(e.nurse, e.trips) for e in days), default=0),
+        lunches=sum(lunch_cost(each.nurse, each.timelines) for each in days),
+        idleness=rules.idle_price * max((idleness(e.nurse, e.timelines) for e in days), default=0),
     )
 
 

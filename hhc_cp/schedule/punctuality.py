@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hhc_cp.domain import Day, Plan, Rules, Visit
 from hhc_cp.domain.rules import CARRIED, FEARED
 from hhc_cp.domain.units import HUNDRED
-from hhc_cp.schedule.timeline import Call, Trip, trip_of
+from hhc_cp.schedule.timeline import Call, Timeline, timeline_of
 
 DRAWS = 200_000
 REPLAYS = 5000
@@ -29,9 +29,9 @@ def overruns(day: Day, rules: Rules, before: Visit | None, journey: int) -> tupl
     return deviation * CARRIED // HUNDRED, deviation * FEARED // HUNDRED
 
 
-def risks(day: Day, rules: Rules, trips: Iterable[Trip]) -> dict[str, int]:
+def risks(day: Day, rules: Rules, timelines: Iterable[Timeline]) -> dict[str, int]:
     """For each visit, the ticks by which it is feared to be late on a slow day."""
-    calls, arrivals = _arrivals(trips)
+    calls, arrivals = _arrivals(timelines)
     slow, found = {key: call.start for key, call in calls.items()}, {}
     for key, call in calls.items():
         feared = 0
@@ -65,17 +65,17 @@ def on_time(day: Day, rules: Rules, plan: Plan) -> dict[str, float]:
         offset = random.integers(DRAWS - REPLAYS)
         return mean * _factors(spread)[offset : offset + REPLAYS]
 
-    calls, arrivals = _arrivals(trip_of(day, route) for route in plan.routes)
+    calls, arrivals = _arrivals(timeline_of(day, route) for route in plan.routes)
     starts: dict[str, NDArray[np.float64]] = {}
     ends: dict[str, NDArray[np.float64]] = {}
     shares = {}
     for key, call in calls.items():
         visit, start = call.visit, np.full(REPLAYS, float(call.start))
-        for before, leg, trip in arrivals[key]:
+        for before, leg, timeline in arrivals[key]:
             free = ends.get(before.visit.id, before.end) if before else call.start - leg.travel
             arrives = free + noisy(leg.travel, rules.spread)
-            if before and leg.rest and trip.rest:
-                arrives = np.maximum(arrives, trip.rest[0]) + leg.rest
+            if before and leg.rest and timeline.rest:
+                arrives = np.maximum(arrives, timeline.rest[0]) + leg.rest
             start = np.maximum(start, arrives)
         if visit.follows in starts:
             start = np.maximum(start, starts[visit.follows] + visit.min_gap)
@@ -90,13 +90,13 @@ def mean_on_time(chances: dict[str, float]) -> float | None:
 
 
 def _arrivals(
-    trips: Iterable[Trip],
-) -> tuple[dict[str, Call], dict[str, list[tuple[Call | None, Call, Trip]]]]:
+    timelines: Iterable[Timeline],
+) -> tuple[dict[str, Call], dict[str, list[tuple[Call | None, Call, Timeline]]]]:
     """Each visit's call, after all that its nurses do before it; and how each gets there."""
     arrivals = defaultdict(list)
-    for trip in trips:
-        for before, call in zip([None, *trip.calls], trip.calls, strict=False):
-            arrivals[call.visit.id].append((before, call, trip))
+    for timeline in timelines:
+        for before, call in zip([None, *timeline.calls], timeline.calls, strict=False):
+            arrivals[call.visit.id].append((before, call, timeline))
     calls: dict[str, Call] = {}
 
     def add(key: str, waiting: frozenset[str]) -> None:

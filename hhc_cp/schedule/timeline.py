@@ -79,7 +79,7 @@ class Call:
 
 
 @dataclass(frozen=True)
-class Trip:
+class Timeline:
     """One shift's work. The nurse leaves just in time for the first call."""
 
     shift: Shift
@@ -114,15 +114,15 @@ class Itinerary:
     """One nurse's whole day."""
 
     nurse: Nurse
-    trips: tuple[Trip, ...]
+    timelines: tuple[Timeline, ...]
 
     @property
     def calls(self) -> list[Call]:
-        return [call for trip in self.trips for call in trip.calls]
+        return [call for timeline in self.timelines for call in timeline.calls]
 
     @property
     def travel(self) -> int:
-        return sum(call.travel for call in self.calls) + sum(t.travel_home for t in self.trips)
+        return sum(call.travel for call in self.calls) + sum(t.travel_home for t in self.timelines)
 
     @property
     def care(self) -> int:
@@ -139,10 +139,10 @@ class Itinerary:
 
 def itineraries(day: Day, plan: Plan) -> list[Itinerary]:
     """One for every rostered nurse, in the roster's order."""
-    trips: dict[str, list[Trip]] = {nurse.id: [] for nurse in day.nurses}
+    timelines: dict[str, list[Timeline]] = {nurse.id: [] for nurse in day.nurses}
     for route in sorted(plan.routes, key=lambda route: route.shift):
-        trips[route.nurse_id].append(trip_of(day, route))
-    return [Itinerary(nurse, tuple(trips[nurse.id])) for nurse in day.nurses]
+        timelines[route.nurse_id].append(timeline_of(day, route))
+    return [Itinerary(nurse, tuple(timelines[nurse.id])) for nurse in day.nurses]
 
 
 def known_nurse_share(days: list[Itinerary]) -> float | None:
@@ -160,7 +160,7 @@ def workload_spread(days: list[Itinerary]) -> tuple[int, int, int]:
     return min(loads), max(loads), round(pstdev(loads))
 
 
-def trip_of(day: Day, route: Route) -> Trip:
+def timeline_of(day: Day, route: Route) -> Timeline:
     shift, walk = day.shift_of(route), legs(day, route)
     rest, resting = None, [0] * len(walk)
     leave, back = away(walk)
@@ -176,4 +176,4 @@ def trip_of(day: Day, route: Route) -> Trip:
     for stop, leg, pause in zip(route.stops, walk, resting, strict=False):
         wait = leg.closes - leg.opens - leg.journey - pause if calls else 0
         calls.append(Call(day.visit[stop.visit_id], stop.start, leg.journey, wait, pause))
-    return Trip(shift, tuple(calls), leave, back, walk[-1].journey, rest)
+    return Timeline(shift, tuple(calls), leave, back, walk[-1].journey, rest)

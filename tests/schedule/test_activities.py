@@ -13,7 +13,7 @@ def trip_with_break(at):
     a_day = day([nurse("N", "A", shift(rest=(20, 0, 500)))], [visit("V1"), visit("V2")])
     a_plan = plan(route("N", ("V1", 100), ("V2", 200), break_start=at))
     assert not check(a_day, Rules(), a_plan).breaches
-    return itineraries(a_day, a_plan)[0].trips[0]
+    return itineraries(a_day, a_plan)[0].timelines[0]
 
 
 def written(found):

@@ -18,8 +18,12 @@ RESTING = day([nurse("N", "AB", shift(rest=(30, 100, 120)))], [visit("V"), visit
 def test_a_nurse_leaves_just_in_time_and_a_break_is_not_waiting(starts, pause, leave, wait, back):
     stops = zip("VW", starts, strict=True)
     (itinerary,) = itineraries(RESTING, plan(route("N", *stops, break_start=pause)))
-    (trip,) = itinerary.trips
-    assert (trip.leave, itinerary.wait, trip.back) == (leave * 1000, wait * 1000, back * 1000)
+    (timeline,) = itinerary.timelines
+    assert (timeline.leave, itinerary.wait, timeline.back) == (
+        leave * 1000,
+        wait * 1000,
+        back * 1000,
+    )
     assert (itinerary.travel, itinerary.care, itinerary.unused) == (30_000, 20_000, {"B"})
 
 
@@ -29,7 +33,7 @@ def test_a_split_shift_is_two_trips_and_an_idle_nurse_has_none():
     days = itineraries(today, plan(route("N", ("W", 120), shift=1), route("N", ("V", 10))))
     assert [(call.visit.id, call.late) for call in days[0].calls] == [("V", 0), ("W", 5000)]
     assert (days[0].travel, days[0].wait) == (40_000, 0)
-    assert (days[1].trips, days[1].unused) == ((), {"A", "B"})
+    assert (days[1].timelines, days[1].unused) == ((), {"A", "B"})
     assert workload_spread(days) == (0, 60_000, 30_000)
     assert known_nurse_share(days) is None
 

@@ -15,13 +15,13 @@ function stopsOf(point, nurse) {
 
 /** Nurses of one colour share their traces, since Plotly slows with the number of traces. */
 function routeTraces(point, nurses, color, { alone, crowded }) {
-  const trips = nurses.flatMap((nurse) => dayOf(point, nurse).trips).map((trip) => trip.map((place) => run.places[place]));
+  const routes = nurses.flatMap((nurse) => dayOf(point, nurse).routes).map((route) => route.map((place) => run.places[place]));
   const stops = nurses.flatMap((nurse) => stopsOf(point, nurse));
   const line = (legs, style) => ({ ...xy(legs.flatMap((leg) => [...leg, null])), mode: "lines", hoverinfo: "skip", ...style });
   return [
     // The ways out and home all meet at the base, and would hide the rest if drawn as boldly.
-    line(trips.flatMap((trip) => [trip.slice(0, 2), trip.slice(-2)]), { line: { color, width: 1, dash: "dot" }, opacity: crowded ? 0.25 : 0.7 }),
-    line(trips.map((trip) => trip.slice(1, -1)), { line: { color, width: crowded ? 1.2 : 2 }, opacity: 0.8 }),
+    line(routes.flatMap((route) => [route.slice(0, 2), route.slice(-2)]), { line: { color, width: 1, dash: "dot" }, opacity: crowded ? 0.25 : 0.7 }),
+    line(routes.map((route) => route.slice(1, -1)), { line: { color, width: crowded ? 1.2 : 2 }, opacity: 0.8 }),
     {
       ...xy(stops),
       mode: alone ? "markers+text" : "markers",
@@ -38,7 +38,7 @@ function routeTraces(point, nurses, color, { alone, crowded }) {
 function landmarkTraces(point, nurses) {
   const served = new Set(run.nurses.flatMap((_, nurse) => callsOf(dayOf(point, nurse)).map((call) => call.visit)));
   const unserved = run.visits.filter((visit) => !served.has(visit));
-  const ends = nurses.flatMap((nurse) => dayOf(point, nurse).trips.flatMap((trip) => [trip[0], trip.at(-1)]));
+  const ends = nurses.flatMap((nurse) => dayOf(point, nurse).routes.flatMap((route) => [route[0], route.at(-1)]));
   const bases = [...new Set(ends)].filter((place) => place !== null).map((place) => run.places[place]);
   return [
     { name: "Start or end", ...xy(bases), hovertext: bases.map((base) => plain(base.id)), marker: { symbol: "square", size: bases.length > 10 ? 6 : 10, color: colour("ink") } },

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hhc_cp.domain import Day, Plan, Route, Rules, Stop
 from hhc_cp.schedule import pricing
 from hhc_cp.schedule.limits import is_stranger, links, may_work, nurse_kinds
-from hhc_cp.schedule.timeline import trip_of
+from hhc_cp.schedule.timeline import timeline_of
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import Workday, workdays_of
 
@@ -82,8 +82,11 @@ class Pool:
         skills = {visit.service_id for visit in visits}
         cost = pricing.workday_cost(day, rules, workday, self._comfort)
         late = max(pricing.lateness(day, stop) for stop in stops) if rules.worst_late_price else 0
-        trips = [trip_of(day, route) for route in workday if rules.idle_price]
-        worst = late, pricing.idleness(day.nurse[workday[0].nurse_id], trips) if trips else 0
+        timelines = [timeline_of(day, route) for route in workday if rules.idle_price]
+        worst = (
+            late,
+            pricing.idleness(day.nurse[workday[0].nurse_id], timelines) if timelines else 0,
+        )
         for kind in self._same_hours[workday[0].nurse_id]:
             nurse = self.kinds[kind][0]
             if skills <= nurse.skills and may_work(rules, nurse, visits):
