@@ -66,7 +66,7 @@ class Board:
 
     @property
     def named_bases(self) -> Options:
-        return [(place, given(place) or "Her first and last visits") for place in self.bases]
+        return [(place, given(place) or "The first and last visits") for place in self.bases]
 
     @property
     def named_patients(self) -> Options:

@@ -4,7 +4,7 @@ Airflow is given only a job's date and token, so that no patient's data reaches 
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date, datetime
 from secrets import token_hex
 from typing import Annotated, Literal, Self, TypeVar
@@ -30,6 +30,15 @@ class Repair(BaseModel):
     said: Disruption
     upload: str | None = None
     """The token of the job that holds the day's files, if they are to be brought in."""
+
+    def after(self, earlier: "Repair") -> "Repair":
+        """This and an earlier one that was never published, as one."""
+        lists = (field.name for field in fields(Disruption) if field.name != "now")
+        both = {
+            name: tuple(dict.fromkeys(getattr(earlier.said, name) + getattr(self.said, name)))
+            for name in lists
+        }
+        return Repair(said=Disruption(self.said.now, **both), upload=self.upload or earlier.upload)
 
 
 class Takers(BaseModel):

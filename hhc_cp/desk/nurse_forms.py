@@ -22,7 +22,9 @@ def about_nurse(board: Board, nurse: Nurse, form: Fields) -> Disruption:
             after = max(board.now, nurse.shifts[0].start)
             until = form.time("until", "The time", board.day, after)
             if until < board.now:
-                raise UsageError("That time is over. Give the time at which she will be free.")
+                raise UsageError(
+                    "That time is over. Say when the nurse will be free."
+                )
             return replace(said, late=(Delay(nurse.id, until),))
     return replace(said, nurses=(_with_hours(board, nurse, form),))
 
@@ -30,7 +32,7 @@ def about_nurse(board: Board, nurse: Nurse, form: Fields) -> Disruption:
 def relief_nurse(board: Board, form: Fields) -> Disruption:
     who = form.text("id", "The nurse’s id")
     if who.casefold() in map(str.casefold, board.nurses):
-        raise UsageError(f"{who} is on the roster already. Open her page, or give another id.")
+        raise UsageError(f"{who} is on the roster already. Give another id, or change that nurse.")
     base = form.one_of("base", "Starts from", board.bases)
     shift = _shift(board, form, "", Shift(board.now, None, base, base))
     if form.text("break_min"):

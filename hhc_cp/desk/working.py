@@ -190,4 +190,4 @@ def _hindrance(at: Situation, visit_id: str, who: str) -> str:
     if nurse.max_visits == 0:
         return "Can make no more visits today"
     free = openings(Roads(replace(day, nurses=(nurse,))), at.rules, visit)
-    return "" if free else "Cannot be there in time within her hours"
+    return "" if free else "Cannot be there in time within the shift"

@@ -10,7 +10,7 @@ from fastapi.responses import RedirectResponse, Response
 
 from hhc_cp.desk.board import Board, key
 from hhc_cp.desk.fields import Fields, face
-from hhc_cp.desk.jobs import CHANGED, Ask, Job, Order
+from hhc_cp.desk.jobs import CHANGED, Ask, Job, Order, Repair
 from hhc_cp.domain.input_tables import account_of, describes_input
 from hhc_cp.domain.units import minutes
 from hhc_cp.domain.words import counted
@@ -39,6 +39,7 @@ web.templates.filters |= {
     "counted": counted,
     "hours": wording.in_hours,
     "in_minutes": minutes,
+    "point_count": wording.point_count,
     "points": wording.in_points,
 }
 
@@ -60,6 +61,20 @@ class View:
     def board(self) -> Board:
         return Board(self.edition.run)
 
+    @cached_property
+    def draft(self) -> Job | None:
+        """The preview of a repair to which the visitor is adding another change."""
+        if not (token := self.request.query_params.get("with")):
+            return None
+        job = Job.find(self.settings, self.date, token)
+        if job.order.edition != self.edition.name:
+            raise ConflictError(CHANGED)
+        return job
+
+    def link(self, path: str = "") -> str:
+        """The address of another page, which goes on with the draft."""
+        return self.home + path + (f"?with={self.draft.token}" if self.draft else "")
+
     def show(self, name: str, status: int = 200, **values: Any) -> Response:
         when = partial(wording.local_time, timezone=self.settings.timezone)
         shared = {"view": self, "sent": Fields(), "mistake": "", "when": when}
@@ -79,6 +94,9 @@ class View:
         except UsageError as error:
             files.remove(job.folder)
             return again(status=422, sent=form.fields, mistake=str(error))
+        earlier = self.draft and self.draft.order.ask
+        if isinstance(ask, Repair) and isinstance(earlier, Repair):
+            ask = ask.after(earlier)
         job.write(Order(ask=ask, by=self.visitor.name, at=clock.now(), edition=seen))
         runs.start(DESK_DAG, job, self.visitor.name, job=job.token)
         return self.to(job)

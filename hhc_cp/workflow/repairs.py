@@ -150,5 +150,5 @@ def _taken_as_made(run: Run, said: Disruption) -> Iterator[str]:
         if ids := [stop.visit_id for r in past if r.nurse_id == who for stop in r.stops]:
             yield (
                 f"{who} is taken to have made {listed(ids)}, planned before "
-                f"{run.day.clock(said.now)}. Report any that she did not as missed."
+                f"{run.day.clock(said.now)}. Report any that did not happen as missed."
             )

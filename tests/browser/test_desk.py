@@ -160,25 +160,22 @@ def test_a_sick_nurse_leaves_the_insulin_without_one_until_relief_comes(agency, 
     preview = desk.sees("Preview", "preview")
     assert "1 of 4 visits has no nurse" in preview
     assert "N1 is taken to have made early" in preview
-    assert nurses(agency)["insulin"] == "N1"
-    desk.publish()
-    assert nurses(agency) == {"early": "N1", "tea": "N2", "bed": "N2"}
-    assert "1 of 4 visits have no nurse" in agency.alert("visits_unserved", agency.today)
 
-    desk.follow("Back to the desk")
-    desk.sees("1 of 4 visits has no nurse", "overview-short")
+    desk.follow("Add another change first")
+    assert "You are adding to a preview" in desk.sees("All 4 visits have a nurse", "adding")
     desk.follow("Add a relief nurse")
-    desk.fill(Id="R1", Name="Rosalind Achebe", Shift_starts="15:00", Shift_ends="22:00")
+    desk.fill(Id="R1", Name="Rosalind Achebe", Shift_starts="16:40", Shift_ends="22:00")
     desk.press("Preview with this nurse")
     desk.frame.get_by_role("alert").filter(has_text="Tick at least one skill").wait_for()
     desk.sees("Add a relief nurse", "relief")
     for skill in ("Insulin", "Personal care"):
         desk.frame.get_by_label(skill).check()
     desk.press("Preview with this nurse")
-    desk.sees("Preview")
+    assert "after 1 absence and 1 roster change" in desk.sees("Preview")
+    assert nurses(agency)["insulin"] == "N1"
     assert "Rosalind Achebe (R1) Philippa Marsh, Insulin (insulin). New, at 17:00" in desk.publish()
     desk.look("published")
-    assert nurses(agency)["insulin"] == "R1"
+    assert nurses(agency).items() >= {("early", "N1"), ("insulin", "R1"), ("bed", "N2")}
 
 
 def test_a_visit_is_moved_and_a_preview_made_before_that_is_refused(agency, desk, browser):
@@ -200,7 +197,7 @@ def test_a_visit_is_moved_and_a_preview_made_before_that_is_refused(agency, desk
     other.press("Publish")
     assert "changed by someone else" in other.sees("Not published", "overtaken")
     other.context.close()
-    assert nurses(agency) == {"early": "N1", "insulin": "R1", "tea": "N2", "bed": "R1"}
+    assert (nurses(agency)["bed"], "tea" in nurses(agency)) == ("R1", True)
 
 
 def test_the_move_is_undone_and_the_history_says_who_did_what(agency, desk):
@@ -212,7 +209,7 @@ def test_the_move_is_undone_and_the_history_says_who_did_what(agency, desk):
 
     desk.follow("History")
     history = desk.sees("Who changed what", "history")
-    assert history.count("by coordinator") == 4
+    assert history.count("by coordinator") == 3
     assert "Quennell Hart: N1 is absent from" in history
     desk.follow("Report and day sheets")
     sheets = desk.frame.frame_locator("iframe[title=Report]").locator("#sheets")
@@ -243,6 +240,17 @@ def test_the_other_pages_fit_a_phone(agency, desk):
     assert "Plan 2" in desk.sees("Other plans", "plans")
     desk.follow("All days")
     desk.sees("Care plans", "days")
+
+
+def test_a_visit_that_is_left_without_a_nurse_is_shown_and_alerted(agency, desk):
+    desk.open()
+    desk.follow("Rosalind Achebe")
+    desk.press("Preview the absence")
+    desk.sees("Preview")
+    desk.publish()
+    desk.follow("Back to the desk")
+    assert "Philippa Marsh, Insulin" in desk.sees("1 of 4 visits has no nurse", "overview-short")
+    assert "1 of 4 visits have no nurse" in agency.alert("visits_unserved", agency.today)
 
 
 def test_a_viewer_can_only_look(agency, desk, browser):

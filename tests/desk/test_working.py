@@ -212,3 +212,10 @@ def test_a_token_names_only_its_own_job(desk):
     for token in ("", "..", job.token[:-1]):
         with pytest.raises(NotPublishedError):
             Job.find(desk.settings, DATE, token)
+
+
+def test_an_absence_and_its_relief_can_be_one_repair(desk):
+    both = desk.form("M", action="absent").after(desk.form("N", action="absent"))
+    relief = desk.form("relief", id="R", base="depot", start="09:00", end="15:00", skills="A")
+    assert desk.publish(desk.ask(relief.after(both))) == ""
+    assert desk.plan == {"U": ("N", "08:00"), "V": ("R", "10:30"), "W": ("R", "12:00")}
