@@ -11,12 +11,10 @@ from hhc_cp.repair.changes import Slot, slots
 from hhc_cp.repair.memory import amendments_of
 from hhc_cp.report.people import People
 from hhc_cp.report.wording import service_label
-from hhc_cp.workflow.proposals import time_of_day
+from hhc_cp.workflow.proposals import LONGEST_DAY, time_of_day
 
 Options = list[tuple[str, str]]
 """Ids to choose among, each with its words."""
-
-_LONGEST_DAY = 48 * 60 * MINUTE
 
 
 def key(id: str) -> str:
@@ -35,7 +33,7 @@ class Board:
         self.late = {each.nurse_id: each.until for each in amendments.late}
         self.slots: dict[str, Slot] = slots(run.chosen.plan)
         self.unserved: dict[str, Unserved] = {left.visit_id: left for left in run.chosen.unserved}
-        present = min(time_of_day(run.day), _LONGEST_DAY) // MINUTE * MINUTE
+        present = min(time_of_day(run.day), LONGEST_DAY) // MINUTE * MINUTE
         self.now = max(0, present, amendments.since or 0)
         """A change made now leaves alone what starts before this."""
 

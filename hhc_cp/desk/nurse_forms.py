@@ -22,9 +22,7 @@ def about_nurse(board: Board, nurse: Nurse, form: Fields) -> Disruption:
             after = max(board.now, nurse.shifts[0].start)
             until = form.time("until", "The time", board.day, after)
             if until < board.now:
-                raise UsageError(
-                    "That time is over. Say when the nurse will be free."
-                )
+                raise UsageError("That time is over. Say when the nurse will be free.")
             return replace(said, late=(Delay(nurse.id, until),))
     return replace(said, nurses=(_with_hours(board, nurse, form),))
 

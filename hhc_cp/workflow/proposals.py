@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hhc_cp.domain import Day, Finding, Plan, Run
-from hhc_cp.domain.units import from_moment
+from hhc_cp.domain.units import MINUTE, from_moment
 from hhc_cp.publishing.manifest import Origin
 from hhc_cp.repair.changes import slots
 from hhc_cp.schedule.wording import listed
 from hhc_cp.settings import Settings
 from hhc_cp.workflow import clock
 from hhc_cp.workflow.publication import publish_run
+
+LONGEST_DAY = 48 * 60 * MINUTE
+"""After this a day is surely over, and a change to it can only be a correction."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def rewritten(before: Plan, after: Plan, now: int) -> list[str]:
 def past_cautions(before: Run, after: Run, said: tuple[str, ...] = ()) -> Iterator[str]:
     """Only people know what has happened, so the clock can warn and cannot refuse."""
     now = time_of_day(before.day)
-    changed = rewritten(before.chosen.plan, after.chosen.plan, now)
+    changed = rewritten(before.chosen.plan, after.chosen.plan, now) if now < LONGEST_DAY else []
     if ids := [id for id in changed if id not in said]:
         yield (
             f"This changes what was to begin before now: {listed(ids)}. "
