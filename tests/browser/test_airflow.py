@@ -130,6 +130,7 @@ def test_the_form_publishes_another_point_under_the_users_login(up, logged_in):
 def test_every_route_is_refused_without_a_login(up, page):
     run = f"run?dag_id=hhc_nightly&run_id={up.run_id}"
     routes = ["", run, f"days/{DAY}", f"days/{DAY}/report.html", f"days/{DAY}/plan.parquet"]
+    routes += [f"desk/{DAY}", f"desk/{DAY}/files", f"desk/{DAY}/jobs/{'0' * 24}"]
 
     assert {page.goto(f"{up.url}/care-plans/{route}").status for route in routes} == {401}
     for route in ("docs", "redoc", "openapi.json"):
