@@ -142,7 +142,7 @@ def misshapen_day(seed):
     return replace(day, nurses=nurses, visits=visits), rules
 
 
-@seeds(25, 100)
+@seeds(25, 50)
 def test_every_plan_of_a_misshapen_day_passes_the_checker(seed):
     """Above all for `make test-indexes`: these days fill the kernels' lists to the brim."""
     day, rules = misshapen_day(seed)

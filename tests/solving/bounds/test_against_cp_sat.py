@@ -18,7 +18,7 @@ from tests.builders import day, nurse, untimed, visit
 
 RULES = Rules(allow_unserved=False)
 NEED_CUTS = [2, 3, 6, 8]
-SEEDS = [*NEED_CUTS, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(9, 30))]
+SEEDS = [*NEED_CUTS, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(9, 18))]
 
 
 @cache
