@@ -1,7 +1,6 @@
 """Published runs, as the terminal shows them."""
 
 from collections.abc import Iterator
-from statistics import fmean
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -157,11 +156,11 @@ def _work(run: Run) -> Iterator[Text]:
 def _comfort(run: Run) -> Iterator[Text]:
     """How punctual the chosen plan should be, and what its cost is made of beyond travel."""
     from hhc_cp.schedule.pricing import costs
-    from hhc_cp.schedule.punctuality import on_time
+    from hhc_cp.schedule.punctuality import mean_on_time, on_time
 
     day, rules, plan = run.day, run.rules, run.chosen.plan
     if chances := on_time(day, rules, plan):
-        share = fmean(chances.values())
+        share = mean_on_time(chances)
         yield plain(f"Punctuality: expect {share:.1%} of visits to start within their windows.")
     parts = {name: cost for name, cost in costs(day, rules, plan)._asdict().items() if cost}
     if parts.keys() - {"travel"}:
