@@ -14,6 +14,7 @@ from hhc_cp.domain.rules import Rules
 from hhc_cp.domain.units import to_moment
 
 NO_ROAD = -1
+MODES = ("car", "bike", "foot")
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Nurse:
     """For people to read. It plays no part in planning."""
     fair_share: int | None = None
     """Set in a part of a day, to keep that of the whole. See `Day.fair_shares`."""
+    mode: str = "car"
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,13 @@ class Travel:
     matrix: NDArray[np.int32]
     source: str = "matrix"
     """`matrix`, `osrm` or `estimate`."""
+    mode: str = "car"
+    others: tuple["Travel", ...] = ()
+    """The same locations, in the same order, by each other mode that a nurse uses."""
+
+    @cached_property
+    def by_mode(self) -> dict[str, "Travel"]:
+        return {travel.mode: travel for travel in (self, *self.others)}
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -155,13 +164,14 @@ class Travel:
         return (
             isinstance(other, Travel)
             and (self.locations, self.source) == (other.locations, other.source)
+            and (self.mode, self.others) == (other.mode, other.others)
             and np.array_equal(self.matrix, other.matrix)
         )
 
 
 @dataclass(frozen=True)
 class Day:
-    """A valid day: ids are unique, every id named exists, and `follows` forms no cycle."""
+    """A valid day: ids are unique, every id and mode named exists, and `follows` has no cycle."""
 
     service_date: date
     timezone: str
@@ -221,6 +231,9 @@ class Day:
         """The same day, whose nurses keep their fair shares in any part of it."""
         nurses = (replace(nurse, fair_share=self.fair_shares[nurse.id]) for nurse in self.nurses)
         return replace(self, nurses=tuple(nurses))
+
+    def travel_of(self, nurse_id: str) -> Travel:
+        return self.travel.by_mode[self.nurse[nurse_id].mode]
 
     def shift_of(self, route: Route) -> Shift:
         return self.nurse[route.nurse_id].shifts[route.shift]
