@@ -132,7 +132,7 @@ def _earliest_plan(day, rules, layout):
             if pause == "starts after":
                 free = max(free, shift.rest.latest)
             for position, visit in enumerate(visits):
-                arrival = free + (day.travel.between(here, visit.location_id) or 0)
+                arrival = free + (day.travel_of(nurse.id).between(here, visit.location_id) or 0)
                 if position == pause:
                     break_start = max(free, shift.rest.earliest)
                     arrival = max(arrival, break_start) + shift.rest.duration

@@ -8,6 +8,7 @@ from itertools import permutations
 import numpy as np
 
 from hhc_cp.domain import (
+    MODES,
     NO_ROAD,
     Break,
     Day,
@@ -37,9 +38,9 @@ def shift(start=0, end=None, home="depot", rest=None, finish=None):
     return Shift(ticks(start), _ticks(end), home, finish or home, rest and Break(*map(ticks, rest)))
 
 
-def nurse(id, skills="A", *shifts, max_visits=None):
+def nurse(id, skills="A", *shifts, max_visits=None, mode="car"):
     """Each letter of `skills` is a service."""
-    return Nurse(id, frozenset(skills), shifts or (shift(),), max_visits)
+    return Nurse(id, frozenset(skills), shifts or (shift(),), max_visits, mode=mode)
 
 
 def visit(id, service="A", window=(0, 1000), duration=10, patient=None, at=None, **fields):
@@ -66,6 +67,25 @@ def day(nurses, visits, roads=None, journey=10, weights=None):
     services = tuple(Service(id, hundredths(weight)) for id, weight in weights.items())
     travel = Travel(tuple(map(Location, places)), matrix)
     return Day(DATE, "UTC", services, tuple(nurses), tuple(visits), travel)
+
+
+def with_mode(today, mode, roads=None, journey=30):
+    """The same day, with the journeys of one more mode, given as for `day`."""
+    other = replace(day(today.nurses, today.visits, roads, journey).travel, mode=mode)
+    return replace(today, travel=replace(today.travel, others=(*today.travel.others, other)))
+
+
+def mixed_modes(today, seed):
+    """On every third day some nurses walk or cycle: mostly slower, and by other roads."""
+    if seed % 3 != 2:
+        return today
+    rng, car, others = np.random.default_rng(seed), today.travel.matrix, []
+    for mode, slower in (("bike", 1.5), ("foot", 2.5)):
+        matrix = (np.abs(car) * rng.uniform(0.5, slower, car.shape)).astype(np.int32)
+        matrix[(rng.random(car.shape) < 0.03) & (car > 0)] = NO_ROAD
+        others.append(replace(today.travel, matrix=matrix, mode=mode))
+    nurses = tuple(replace(each, mode=str(rng.choice(MODES))) for each in today.nurses)
+    return replace(today, nurses=nurses, travel=replace(today.travel, others=tuple(others)))
 
 
 def route(nurse_id, *stops, shift=0, break_start=None):
@@ -133,7 +153,7 @@ def lived_day(seed):
         overtime_price=sometimes(0.7, 50, 200),
         idle_price=sometimes(0.7 * lunches, 40),
     )
-    return replace(today, services=services), rules
+    return mixed_modes(replace(today, services=services), seed), rules
 
 
 def untimed(rounds=500_000):
@@ -209,4 +229,5 @@ def tiny_day(seed, extras=True, visits=4):
             late_price=rng.choice([0, 50, 100]),
             worst_late_price=rng.choice([0, 125]),
         )
-    return day(nurses, calls, roads, weights={"A": 1, "B": 2.5, "C": rng.choice([0, 4])}), rules
+    today = day(nurses, calls, roads, weights={"A": 1, "B": 2.5, "C": rng.choice([0, 4])})
+    return mixed_modes(today, seed), rules

@@ -20,13 +20,14 @@ class Gap(NamedTuple):
 
 def gaps_of(day: Day, route: Route) -> list[Gap]:
     shift = day.nurse[route.nurse_id].shifts[route.shift]
+    travel = day.travel_of(route.nurse_id)
     gaps, here, free = [], shift.start_location, shift.start
     for stop in route.stops:
         visit = day.visit[stop.visit_id]
-        gaps.append(Gap(free, stop.start, day.travel.between(here, visit.location_id), visit.id))
+        gaps.append(Gap(free, stop.start, travel.between(here, visit.location_id), visit.id))
         here, free = visit.location_id, stop.start + visit.duration
     limit = None if shift.end is None else shift.end + shift.overtime
-    return [*gaps, Gap(free, limit, day.travel.between(here, shift.end_location), None)]
+    return [*gaps, Gap(free, limit, travel.between(here, shift.end_location), None)]
 
 
 def is_lunch(rest: Break | None) -> bool:

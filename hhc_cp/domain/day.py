@@ -149,6 +149,11 @@ class Travel:
         return {travel.mode: travel for travel in (self, *self.others)}
 
     @cached_property
+    def longest(self) -> int:
+        """The longest journey by any mode."""
+        return max(int(travel.matrix.max(initial=0)) for travel in self.by_mode.values())
+
+    @cached_property
     def index(self) -> dict[str, int]:
         return {location.id: idx for idx, location in enumerate(self.locations)}
 

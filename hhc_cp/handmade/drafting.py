@@ -45,14 +45,14 @@ def _orders(day: Day, nurse: Nurse, entries: list[Entry]) -> list[Order]:
         # Whoever hands a visit to another nurse changes one cell, and seldom moves the row.
         calls.sort(key=lambda call: (call[1], call[0].duration > 0))
     shared: dict[int, list[tuple[str, int | None]]] = defaultdict(list)
-    current, free, here = 0, 0, ""
+    current, free, here, travel = 0, 0, "", day.travel_of(nurse.id)
     for visit, start in calls:
         misfits = []
         for idx, shift in enumerate(nurse.shifts[current:], current):
             ready, origin = (free, here) if idx in shared else (shift.start, shift.start_location)
-            ready += journey(day, origin, visit.location_id)
+            ready += journey(travel, origin, visit.location_id)
             at = max(ready, visit.earliest) if start is None else start
-            back = at + visit.duration + journey(day, visit.location_id, shift.end_location)
+            back = at + visit.duration + journey(travel, visit.location_id, shift.end_location)
             late = max(0, at - visit.latest) if start is None else 0
             misfits.append((late + _outside(shift, at, back), idx, at))
         _, current, at = min(misfits)

@@ -155,7 +155,8 @@ def nurse_kinds(day: Day, *, breaks: bool = True) -> list[list[Nurse]]:
     for nurse, standing in zip(day.nurses, standings(day).T, strict=True):
         shifts = tuple(shift if breaks else replace(shift, rest=None) for shift in nurse.shifts)
         own = nurse.id if nurse.id in pinned else None
-        kinds[own, nurse.skills, shifts, nurse.max_visits, standing.tobytes()].append(nurse)
+        terms = nurse.skills, shifts, nurse.mode, nurse.max_visits, nurse.fair_share
+        kinds[own, terms, standing.tobytes()].append(nurse)
     return list(kinds.values())
 
 

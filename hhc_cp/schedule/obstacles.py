@@ -5,6 +5,7 @@ Each test relaxes the problem: it may miss an impossible visit, and never blames
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from hhc_cp.domain import Day, Nurse, Rules, Visit
@@ -169,13 +170,13 @@ class _Examiner:
         )
 
     def _connected(self, nurse: Nurse, visit: Visit) -> bool:
-        there, back = self.roads.there, self.roads.back
+        there, back = partial(self.roads.there, nurse.mode), partial(self.roads.back, nurse.mode)
         ways = (there(s.start_location, visit) + back(visit, s.end_location) for s in nurse.shifts)
         return min(ways) < NEVER
 
 
 class _NoTravel(Roads):
-    def _direct(self, origin: str, destination: str) -> int:
+    def _direct(self, mode: str, origin: str, destination: str) -> int:
         return 0
 
 

@@ -19,14 +19,14 @@ class Roads:
     def __init__(self, day: Day) -> None:
         self.day = day
 
-    def there(self, origin: str, visit: Visit) -> int:
-        return self._direct(origin, visit.location_id)
+    def there(self, mode: str, origin: str, visit: Visit) -> int:
+        return self._direct(mode, origin, visit.location_id)
 
-    def back(self, visit: Visit, destination: str) -> int:
-        return self._direct(visit.location_id, destination)
+    def back(self, mode: str, visit: Visit, destination: str) -> int:
+        return self._direct(mode, visit.location_id, destination)
 
-    def _direct(self, origin: str, destination: str) -> int:
-        journey = self.day.travel.between(origin, destination)
+    def _direct(self, mode: str, origin: str, destination: str) -> int:
+        journey = self.day.travel.by_mode[mode].between(origin, destination)
         return NEVER if journey is None else journey
 
 
@@ -38,13 +38,15 @@ class Detours(Roads):
 
     def __init__(self, day: Day) -> None:
         super().__init__(day)
-        self._known: dict[tuple[str, bool], NDArray[np.int64]] = {}
+        self._known: dict[tuple[str, str, bool], NDArray[np.int64]] = {}
 
-    def there(self, origin: str, visit: Visit) -> int:
-        return self._least(visit.location_id, inward=True).item(self.day.travel.index[origin])
+    def there(self, mode: str, origin: str, visit: Visit) -> int:
+        least = self._least(mode, visit.location_id, inward=True)
+        return least.item(self.day.travel.index[origin])
 
-    def back(self, visit: Visit, destination: str) -> int:
-        return self._least(visit.location_id, inward=False).item(self.day.travel.index[destination])
+    def back(self, mode: str, visit: Visit, destination: str) -> int:
+        least = self._least(mode, visit.location_id, inward=False)
+        return least.item(self.day.travel.index[destination])
 
     @cached_property
     def _stay(self) -> NDArray[np.int64]:
@@ -55,18 +57,19 @@ class Detours(Roads):
             stay[idx] = min(stay[idx], visit.duration)
         return stay
 
-    def _least(self, place: str, inward: bool) -> NDArray[np.int64]:
+    def _least(self, mode: str, place: str, inward: bool) -> NDArray[np.int64]:
         """Dijkstra's algorithm, passing only through places from which some journey might gain."""
-        if (place, inward) not in self._known:
-            matrix = self.day.travel.matrix.T if inward else self.day.travel.matrix
-            least = _with_gaps(matrix[self.day.travel.index[place]])
+        if (mode, place, inward) not in self._known:
+            travel = self.day.travel.by_mode[mode]
+            matrix = travel.matrix.T if inward else travel.matrix
+            least = _with_gaps(matrix[travel.index[place]])
             stay = self._stay.copy()
             while (onward := least + stay).min() < least.max():
                 via = int(onward.argmin())
                 least = np.minimum(least, onward[via] + _with_gaps(matrix[via]))
                 stay[via] = NEVER
-            self._known[place, inward] = least
-        return self._known[place, inward]
+            self._known[mode, place, inward] = least
+        return self._known[mode, place, inward]
 
 
 def _with_gaps(journeys: NDArray[np.int32]) -> NDArray[np.int64]:
@@ -95,17 +98,17 @@ def openings(roads: Roads, rules: Rules, visit: Visit, *, breaks: bool = True) -
                 (span & allowed).inwards(start_unit(rules))
                 for shift in nurse.shifts
                 if shift.start <= allowed.last and allowed.first <= back_by(shift)
-                for span in _in_shift(roads, shift, visit, breaks)
+                for span in _in_shift(roads, nurse.mode, shift, visit, breaks)
             )
             if usable := [span for span in spans if span]:
                 found[nurse.id] = usable
     return found
 
 
-def _in_shift(roads: Roads, shift: Shift, visit: Visit, breaks: bool) -> Iterator[Span]:
+def _in_shift(roads: Roads, mode: str, shift: Shift, visit: Visit, breaks: bool) -> Iterator[Span]:
     span = Span(
-        shift.start + roads.there(shift.start_location, visit),
-        back_by(shift) - roads.back(visit, shift.end_location) - visit.duration,
+        shift.start + roads.there(mode, shift.start_location, visit),
+        back_by(shift) - roads.back(mode, visit, shift.end_location) - visit.duration,
     )
     if breaks and (rest := shift.rest):
         yield span & Span(-NEVER, rest.latest - visit.duration)

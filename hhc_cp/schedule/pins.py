@@ -65,13 +65,15 @@ def clashes(day: Day, rules: Rules, visits: list[Visit]) -> Iterator[Clash]:
 
 
 def _collide(roads: Roads, rules: Rules, who: str, a: Visit, b: Visit) -> bool:
+    nurse = roads.day.nurse[who]
+
     def in_order(first: Visit, second: Visit) -> bool:
         free = start_range(first, rules).first + first.duration
         due = start_range(second, rules).last
         # A nurse may end one shift in one place, and start the next in another.
-        if any(free <= shift.start <= due for shift in roads.day.nurse[who].shifts[1:]):
+        if any(free <= shift.start <= due for shift in nurse.shifts[1:]):
             return True
-        return free + roads.there(first.location_id, second) <= due
+        return free + roads.there(nurse.mode, first.location_id, second) <= due
 
     return not (in_order(a, b) or in_order(b, a))
 

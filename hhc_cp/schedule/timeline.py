@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from statistics import pstdev
 from typing import NamedTuple
 
-from hhc_cp.domain import Break, Day, Nurse, Plan, Route, Shift, Visit
+from hhc_cp.domain import Break, Day, Nurse, Plan, Route, Shift, Travel, Visit
 from hhc_cp.schedule.limits import back_by
 
 
@@ -16,20 +16,20 @@ class Leg(NamedTuple):
     journey: int
 
 
-def journey(day: Day, origin: str, goal: str) -> int:
+def journey(travel: Travel, origin: str, goal: str) -> int:
     """A missing road counts as no time here, and is the checker's to report."""
-    return day.travel.between(origin, goal) or 0
+    return travel.between(origin, goal) or 0
 
 
 def legs(day: Day, route: Route) -> list[Leg]:
     """One before each stop, and the way home."""
-    shift, walk = day.shift_of(route), []
+    shift, travel, walk = day.shift_of(route), day.travel_of(route.nurse_id), []
     here, free = shift.start_location, shift.start
     for stop in route.stops:
         visit = day.visit[stop.visit_id]
-        walk.append(Leg(free, stop.start, journey(day, here, visit.location_id)))
+        walk.append(Leg(free, stop.start, journey(travel, here, visit.location_id)))
         here, free = visit.location_id, stop.start + visit.duration
-    return [*walk, Leg(free, back_by(shift), journey(day, here, shift.end_location))]
+    return [*walk, Leg(free, back_by(shift), journey(travel, here, shift.end_location))]
 
 
 def away(walk: list[Leg]) -> tuple[int, int]:

@@ -169,13 +169,14 @@ class _Clock:
     def walk(self, order: Order, pause: _Pause, floors: dict[str, int]) -> _Walk:
         shift, rest = self.day.nurse[order.nurse_id].shifts[order.shift], self.rest(order)
         here, free, strain = shift.start_location, shift.start, 0
+        travel = self.day.travel_of(order.nurse_id)
         starts: list[int] = []
         if rest and pause is _NoBreak.OUT_LATE:
             free = max(free, rest.latest)
 
         def reach(place: str) -> int:
             nonlocal strain
-            arrival = free + journey(self.day, here, place)
+            arrival = free + journey(travel, here, place)
             if rest and pause == len(starts):
                 driving = arrival - free if is_lunch(rest) else 0
                 home = len(starts) == len(order.visit_ids)

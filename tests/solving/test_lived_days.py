@@ -16,7 +16,7 @@ from hhc_cp.solving.bounds import bound_front, prove
 from hhc_cp.solving.evidence import Evidence, union
 from hhc_cp.solving.search import Search
 from tests.brute_force import timed_front
-from tests.builders import lived_day, untimed
+from tests.builders import lived_day, mixed_modes, untimed
 from tests.solving.test_properties import merit, seeds
 
 
@@ -64,7 +64,7 @@ def test_no_bound_is_above_the_truth(seed):
 
 def lived_town(seed):
     """A realistic day with something of every rule."""
-    day = allow_overtime(generate_day(80, seed=seed), ticks(20))
+    day = allow_overtime(mixed_modes(generate_day(80, seed=seed), seed), ticks(20))
 
     def varied(idx, visit):
         if idx % 7 == 0 and visit.pinned_start is None:

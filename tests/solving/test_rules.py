@@ -10,10 +10,10 @@ from hhc_cp.domain.units import cost_minutes, ticks
 from hhc_cp.solving import interval
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.search import Search
-from tests.builders import day, nurse, shift, visit
+from tests.builders import day, nurse, shift, visit, with_mode
 
 STRICT = Rules(allow_unserved=False)
-N, M = nurse("N"), nurse("M")
+N, M, WALKER = nurse("N"), nurse("M"), nurse("W", mode="foot")
 FAR = nurse("F", "A", shift(home="far"))
 TO_FAR = {("far", "a"): 30, ("a", "far"): 30, ("far", "b"): 30, ("b", "far"): 30}
 
@@ -54,6 +54,16 @@ CASES = {
         day([N], [at("a", 10), at("b", 30)]),
         30,
         day([N], [at("a", 10), at("b", 29)]),
+    ),
+    "mode": (
+        with_mode(day([WALKER], [at("a", 30)]), "foot"),
+        60,
+        with_mode(day([WALKER], [at("a", 29)]), "foot"),
+    ),
+    "a way for walkers only": (
+        with_mode(day([N, WALKER], [visit("a")], {("depot", "a"): None}), "foot"),
+        60,
+        day([N, M], [visit("a")], {("depot", "a"): None}),
     ),
     "no road": (
         day([N], [visit("a"), visit("b")], {("depot", "a"): None}),

@@ -32,7 +32,7 @@ class Box:
 def first_prices(formulation: Formulation, cost: int | None) -> Prices:
     """A guess at the duals: most of `cost`, shared among the visits by how remote they are."""
     network = formulation.network
-    ways_in = [np.where(network.arcs, network.cost, np.inf)]
+    ways_in = [network.cheapest]
     ways_in += [crew.first_cost for crew in network.crews[:1]]
     nearest = np.sort(np.vstack(ways_in), axis=0)[:4] / COST_MINUTE
     remoteness = np.where(np.isfinite(nearest), nearest, 0).sum(axis=0) / 4

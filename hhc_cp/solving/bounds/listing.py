@@ -53,13 +53,13 @@ def paths_within(
     """The paths of plans that cost up to `cost`; None if there are more than `most`."""
     prices, formulation = certificate.prices, pricer.formulation
     gap = cost / COST_MINUTE - certificate.value + certificate.margin + TOLERANCE
-    onward, back = pricer.graphs(prices)
+    graphs = pricer.graphs(prices)
     sets = _sets(pricer.network.key, min(POOL, LABELS_PER_PATH * most))
     scope = Scope(pricer.opens, pricer.closes, NONE, False)
     ahead, behind = pricer.ahead, pricer.behind
     paths: list[Path] = []
     for crew in range(len(pricer.network.crews)):
-        terms, mirrored = pricer.terms(crew, prices)
+        (onward, back), (terms, mirrored) = graphs[crew], pricer.terms(crew, prices)
         limit = gap + prices.duals[formulation.crew_row(crew)]
         pricer.sweep_back(back, mirrored, pricer.opens - 1, Effort.EXACT)
         sets.table[:] = NONE

@@ -25,10 +25,9 @@ class Neighbours:
         size = network.size
         keys, position = np.full((size, MOST), -1), np.full((size, size), -1, np.int8)
         near = cls(network.key, keys, position)
-        both_ways = network.arcs & network.arcs.T
-        round_trip = network.cost + network.cost.T
+        round_trip = network.cheapest + network.cheapest.T
         for visit in range(size):
-            others = np.flatnonzero(both_ways[visit])
+            others = np.flatnonzero(round_trip[visit] < np.inf)
             closest = others[np.argsort(round_trip[visit, others], kind="stable")[: INITIAL - 1]]
             for other in (visit, *closest):
                 near._remember(visit, network.key[other])

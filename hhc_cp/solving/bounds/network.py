@@ -1,14 +1,15 @@
 """A day as a graph in which every valid route is a path that costs no more than the route does."""
 
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from math import gcd
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hhc_cp.domain import NO_ROAD, Day, Nurse, Rules, Shift
+from hhc_cp.domain import NO_ROAD, Day, Nurse, Rules, Shift, Travel
 from hhc_cp.schedule import limits, pricing
 from hhc_cp.schedule.limits import BARRED, NEVER, STRANGER
 
@@ -22,6 +23,15 @@ Path = tuple[int, tuple[int, ...]]
 MAX_SKILLS = 63
 MAX_LAPS = 50
 """Stops are counted if a window is wide enough for this many of the shortest arc."""
+
+
+class Arcs(NamedTuple):
+    """From each visit to each other, by one mode."""
+
+    lag: Ints
+    """The least time from the start of one visit to the start of the next."""
+    open: Flags
+    cost: Ints
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,10 @@ class Crew:
     """Each visit's latest start as the last stop; `-NEVER` if it cannot be."""
     last_cost: Ints
 
+    @property
+    def mode(self) -> str:
+        return self.nurses[0].mode
+
 
 class Network:
     """Links, synchrony, breaks and comfort are dropped. An arc pays the lateness that it forces."""
@@ -60,18 +74,16 @@ class Network:
         self.key = _keys(day, rules)
         """No route has two stops with the same key."""
 
-        journey = day.travel.matrix[np.ix_(self._place, self._place)].astype(np.int64)
-        self.lag = self._round_up(self._duration[:, None] + journey)
-        """The least time from the start of one visit to the start of the next."""
-        self.earliest, self.latest = self._windows()
-        arrival = self.earliest[:, None] + self.lag
-        self.arcs = (journey != NO_ROAD) & (arrival <= self.latest)
-        self.arcs &= self.key[:, None] != self.key
-        self.cost = np.where(
-            self.arcs, pricing.travel_cost(self.rules, journey) + self._lateness(arrival), 0
-        )
+        ways = np.ix_(self._place, self._place)
+        journeys = {mode: _ints(each.matrix[ways]) for mode, each in day.travel.by_mode.items()}
+        lags = {mode: self._round_up(self._duration[:, None] + journeys[mode]) for mode in journeys}
+        self.earliest, self.latest = self._windows(lags.values())
+        self.arcs = {mode: self._arcs(journeys[mode], lags[mode]) for mode in journeys}
+        self.cheapest = np.min([np.where(a.open, a.cost, np.inf) for a in self.arcs.values()], 0)
+        """The cost of each arc by the best mode, or infinity."""
         widest = (self.latest - self.earliest).max(initial=0)
-        self._loops = widest >= MAX_LAPS * int(self.lag[self.arcs].min(initial=NEVER))
+        shortest = min(int(arcs.lag[arcs.open].min(initial=NEVER)) for arcs in self.arcs.values())
+        self._loops = widest >= MAX_LAPS * shortest
 
         self._standing = dict(zip(day.nurse, limits.standings(day).T, strict=True))
         self.crews = self._crews()
@@ -83,16 +95,19 @@ class Network:
         prices = [p for c in self.crews for p in (c.first_cost, c.last_cost, c.surcharge)]
         self.skip_cost = _ints([pricing.skip_cost(visit) for visit in day.visits])
         prices.append(self.skip_cost)
-        self.unit = gcd(*(int(np.gcd.reduce(p, axis=None)) for p in [self.cost, *prices])) or 1
+        costs = [arcs.cost for arcs in self.arcs.values()]
+        self.unit = gcd(*(int(np.gcd.reduce(p, axis=None)) for p in [*costs, *prices])) or 1
         """Every path costs a multiple of this."""
-        dearest = np.max([self.cost.max(axis=0, initial=0), *prices], axis=0)
+        dearest = np.max([*(cost.max(axis=0, initial=0) for cost in costs), *prices], axis=0)
         self.ceiling = 3 * int(dearest @ self.demand)
         """No set of paths costs more: a stop pays a way in, a surcharge and perhaps a way home."""
 
     def free_of_cost(self) -> Self:
         """The same paths at no cost, so that any positive bound proves that no plan exists."""
         free, zero = copy(self), np.zeros(self.size, np.int64)
-        free.cost, free.skip_cost, free.unit, free.ceiling = np.zeros_like(self.cost), zero, 1, 0
+        free.skip_cost, free.unit, free.ceiling = zero, 1, 0
+        free.arcs = {mode: arcs._replace(cost=0 * arcs.cost) for mode, arcs in self.arcs.items()}
+        free.cheapest = np.where(self.cheapest < np.inf, 0, np.inf)
         free.crews = [
             replace(c, surcharge=zero, first_cost=zero, last_cost=zero) for c in self.crews
         ]
@@ -100,8 +115,15 @@ class Network:
 
     def cost_of(self, path: Path) -> int:
         crew, stops = self.crews[path[0]], np.array(path[1])
-        between = self.cost[stops[:-1], stops[1:]].sum() + crew.surcharge[stops].sum()
+        arcs = self.arcs[crew.mode]
+        between = arcs.cost[stops[:-1], stops[1:]].sum() + crew.surcharge[stops].sum()
         return int(crew.first_cost[stops[0]] + between + crew.last_cost[stops[-1]])
+
+    def _arcs(self, journey: Ints, lag: Ints) -> Arcs:
+        arrival = self.earliest[:, None] + lag
+        usable = (journey != NO_ROAD) & (arrival <= self.latest) & (self.key[:, None] != self.key)
+        cost = pricing.travel_cost(self.rules, journey) + self._lateness(arrival)
+        return Arcs(lag, usable, cost * usable)
 
     def _round_up(self, times: Ints) -> Ints:
         return times + -times % self.grain
@@ -110,13 +132,13 @@ class Network:
         late = np.maximum(np.maximum(arrival, self.earliest) - self._due, 0)
         return pricing.late_cost(self.rules, late, self.demand)
 
-    def _windows(self) -> tuple[Ints, Ints]:
+    def _windows(self, lags: Iterable[Ints]) -> tuple[Ints, Ints]:
         ranges = [limits.start_range(visit, self.rules) for visit in self.day.visits]
         earliest, latest = _ints(ranges).reshape(-1, 2).T.copy()
         # A path that never waits needlessly is over by the horizon, however late it may be.
         shifts = [shift.start for nurse in self.day.nurses for shift in nurse.shifts]
-        under_way = max([0, *shifts, *earliest]) + int(self.day.travel.matrix.max(initial=0))
-        horizon = under_way + self.grain + self.lag.max(axis=1, initial=0).sum()
+        under_way = max([0, *shifts, *earliest]) + self.day.travel.longest
+        horizon = under_way + self.grain + np.max([lag.max(1, initial=0) for lag in lags], 0).sum()
         latest = np.minimum(latest, horizon)
         return earliest, latest - latest % self.grain
 
@@ -147,26 +169,23 @@ class Network:
             _ints([bit.get(visit.service_id, 0) for visit in visits]),
             sum(bit.values()) if must_spare else -1,
             limit if limit < most or self._loops else 0,
-            *self._way_out(nurse.shifts[shift]),
-            *self._way_home(nurse.shifts[shift]),
+            *self._way_out(self.day.travel_of(nurse.id), nurse.shifts[shift]),
+            *self._way_home(self.day.travel_of(nurse.id), nurse.shifts[shift]),
         )
 
-    def _way_out(self, shift: Shift) -> tuple[Ints, Ints]:
-        travel = self.day.travel
+    def _way_out(self, travel: Travel, shift: Shift) -> tuple[Ints, Ints]:
         journey = travel.matrix[travel.index[shift.start_location], self._place].astype(np.int64)
         start = np.maximum(self._round_up(shift.start + journey), self.earliest)
         possible = (journey != NO_ROAD) & (start <= self.latest)
         cost = pricing.travel_cost(self.rules, journey) + self._lateness(start)
         return np.where(possible, start, NEVER), cost * possible
 
-    def _way_home(self, shift: Shift) -> tuple[Ints, Ints]:
-        travel = self.day.travel
+    def _way_home(self, travel: Travel, shift: Shift) -> tuple[Ints, Ints]:
         journey = travel.matrix[self._place, travel.index[shift.end_location]].astype(np.int64)
         start = np.minimum(limits.back_by(shift) - journey - self._duration, self.latest)
         possible = (journey != NO_ROAD) & (start >= self.earliest)
-        return np.where(possible, start, -NEVER), pricing.travel_cost(
-            self.rules, journey
-        ) * possible
+        cost = pricing.travel_cost(self.rules, journey)
+        return np.where(possible, start, -NEVER), cost * possible
 
 
 def padded(paths: list[Path]) -> Ints:

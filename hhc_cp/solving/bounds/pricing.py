@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import compress
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from hhc_cp.solving.bounds.labels import (
     sweep,
 )
 from hhc_cp.solving.bounds.neighbours import Neighbours
-from hhc_cp.solving.bounds.network import Flags, Floats, Ints, Path
+from hhc_cp.solving.bounds.network import Arcs, Flags, Floats, Ints, Network, Path
 from hhc_cp.solving.budget import Budget
 
 POOL = 600_000
@@ -72,6 +73,23 @@ class Priced:
     """Whether `least` is proven."""
 
 
+class _Ways(NamedTuple):
+    """One mode's arcs as labelling reads them: costs in minutes and lags, each way."""
+
+    onward: tuple[Floats, Ints]
+    back: tuple[Floats, Ints]
+    open: Flags
+    idle: Floats
+    """The least wait on each arc, in visits that could have been made meanwhile."""
+
+    @classmethod
+    def of(cls, network: Network, arcs: Arcs) -> Self:
+        cost = arcs.cost / COST_MINUTE
+        wait = np.maximum(network.earliest - network.latest[:, None] - arcs.lag, 0)
+        idle = wait / max(1, arcs.lag.sum() / max(1, arcs.lag.size))
+        return cls((cost, arcs.lag), (cost.T.copy(), arcs.lag.T.copy()), arcs.open, idle)
+
+
 class Pricer:
     """One thread's working memory for labelling."""
 
@@ -82,10 +100,7 @@ class Pricer:
         self.opens = int(network.earliest.min(initial=0))
         self.closes = int(network.latest.max(initial=self.opens))
         self._turns = [(self.opens + self.closes) // 2] * len(network.crews)
-        self._cost = network.cost / COST_MINUTE
-        self._mirrored = self._cost.T.copy(), network.lag.T.copy()
-        wait = np.maximum(network.earliest - network.latest[:, None] - network.lag, 0)
-        self._idle = wait / max(1, network.lag.sum() / max(1, network.lag.size))
+        self._ways = {mode: _Ways.of(network, arcs) for mode, arcs in network.arcs.items()}
         self._exact_due = 0.0
 
     @property
@@ -99,7 +114,7 @@ class Pricer:
         paths, least, exact = [], np.zeros(crews), effort == Effort.EXACT
         for crew in range(crews):
             worth = prices.duals[self.formulation.crew_row(crew)]
-            finds = self._search(crew, graphs, self.terms(crew, prices), effort, worth)
+            finds = self._search(crew, graphs[crew], self.terms(crew, prices), effort, worth)
             exact &= not (self.ahead.state[OVERFLOWED] or self.behind.state[OVERFLOWED])
             least[crew] = finds.cost.min(initial=worth) - worth
             for at in np.argsort(finds.cost, kind="stable")[: max(3, PATHS_PER_ROUND // crews)]:
@@ -110,16 +125,14 @@ class Pricer:
             self._exact_due = self.budget.spent + PATIENCE * (self.budget.spent - began)
         return Priced(paths, least, exact)
 
-    def graphs(self, prices: Prices) -> tuple[Graph, Graph]:
-        """The graph and its mirror image."""
+    def graphs(self, prices: Prices) -> list[tuple[Graph, Graph]]:
+        """For each crew, the graph of its mode and its mirror image."""
         network, near = self.network, prices.neighbours
         binding, cut_duals = prices.binding()
         cut_price = np.zeros((CUT_WORDS, 64))
         cut_price.flat[: len(binding)] = -cut_duals
         cut_bits = as_bits(binding, network.size)
         gain = prices.duals[: network.size]
-        # Waiting is time in which other visits could have been made.
-        appeal = self._cost + 0.5 * np.abs(gain).sum() / max(1, network.size) * self._idle
 
         def graph(cost: Floats, lag: Ints, earliest: Ints, latest: Ints, order: Ints) -> Graph:
             expiry = np.full(network.size, -NEVER)
@@ -127,14 +140,15 @@ class Pricer:
             memory = network.key, expiry, near.keys, near.position
             return Graph(cost, lag, earliest, latest, order, *memory, *cut_bits, cut_price)
 
-        onward, back = (
-            _ranked(appeal - gain, network.arcs),
-            _ranked(appeal.T - gain, network.arcs.T),
-        )
-        return (
-            graph(self._cost, network.lag, network.earliest, network.latest, onward),
-            graph(*self._mirrored, -network.latest, -network.earliest, back),
-        )
+        graphs = {}
+        for mode, ways in self._ways.items():
+            appeal = ways.onward[0] + 0.5 * np.abs(gain).sum() / max(1, network.size) * ways.idle
+            onward, back = _ranked(appeal - gain, ways.open), _ranked(appeal.T - gain, ways.open.T)
+            graphs[mode] = (
+                graph(*ways.onward, network.earliest, network.latest, onward),
+                graph(*ways.back, -network.latest, -network.earliest, back),
+            )
+        return [graphs[crew.mode] for crew in network.crews]
 
     def terms(self, idx: int, prices: Prices) -> tuple[Terms, Terms]:
         """A crew's terms, forwards and backwards."""

@@ -42,8 +42,9 @@ def _team(day: Day, plan: Plan, random: Random) -> set[str]:
     stops: Counter[str] = Counter()
     for route in plan.routes:
         stops[route.nurse_id] += len(route.stops)
+        travel = day.travel_of(route.nurse_id)
         for stop in route.stops:
-            journey = day.travel.between(centre.location_id, day.visit[stop.visit_id].location_id)
+            journey = travel.between(centre.location_id, day.visit[stop.visit_id].location_id)
             if journey is not None:
                 distances.append((journey, route.nurse_id))
     team: set[str] = set()

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
-from hhc_cp.domain import Break, Day, Nurse, Plan, Route, Rules, Shift, Stop, Visit
+from hhc_cp.domain import Break, Day, Nurse, Plan, Route, Rules, Shift, Stop, Travel, Visit
 from hhc_cp.domain.rules import CALL_GAP
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.schedule.limits import NEVER, Span, back_by, may_serve, start_range, start_unit, windows
@@ -96,7 +96,7 @@ class Variables:
         ends = (shift.end or 0 for nurse in day.nurses for shift in nurse.shifts)
         done = (self.ranges[visit.id].last + visit.duration for visit in day.visits)
         longest = max([*ends, *done, *day.fair_shares.values()], default=0)
-        self.most_amount = 8 * (longest + int(day.travel.matrix.max(initial=0))) + 24 * 60 * MINUTE
+        self.most_amount = 8 * (longest + day.travel.longest) + 24 * 60 * MINUTE
         """Of any waiting, risk or the like. A slow day is less than eight times as long."""
         self.comfort: list[tuple[IntVar, int]] = []
         """Amounts that the rules price besides travel and lateness, with their prices."""
@@ -141,7 +141,7 @@ class Variables:
         driven = set(pairwise([None, *order, None]))
         visits = [self.day.visit[key] for key in order] if self._same_orders else self.day.visits
         visits = [visit for visit in visits if may_serve(nurse, visit) and self._fits(visit, shift)]
-        journeys = self._journeys(shift, visits)
+        journeys = self._journeys(self.day.travel_of(nurse.id), shift, visits)
         if self._same_orders:
             journeys = {arc: journey for arc, journey in journeys.items() if arc in driven}
         return RouteVars(
@@ -157,7 +157,7 @@ class Variables:
     def _fits(self, visit: Visit, shift: Shift) -> bool:
         return bool(self.ranges[visit.id] & Span(shift.start, back_by(shift) - visit.duration))
 
-    def _journeys(self, shift: Shift, visits: list[Visit]) -> dict[Arc, int]:
+    def _journeys(self, travel: Travel, shift: Shift, visits: list[Visit]) -> dict[Arc, int]:
         """The arcs that have a road and that the windows leave possible."""
         origins: list[tuple[str | None, str, int]] = [(None, shift.start_location, shift.start)]
         goals: list[tuple[str | None, str, int]] = [(None, shift.end_location, back_by(shift))]
@@ -170,7 +170,7 @@ class Variables:
             for origin, here, free in origins
             for goal, there, limit in goals
             if origin != goal
-            and (journey := self.day.travel.between(here, there)) is not None
+            and (journey := travel.between(here, there)) is not None
             and free + journey <= limit
         }
 
@@ -207,7 +207,7 @@ def _horizon(day: Day, rules: Rules) -> int:
         max(v.latest, v.earliest, v.pinned_start or 0, *(w for w, _ in v.windows))
         for v in day.visits
     ]
-    step = int(day.travel.matrix.max(initial=0)) + start_unit(rules) + CALL_GAP * rules.calls_apart
+    step = day.travel.longest + start_unit(rules) + CALL_GAP * rules.calls_apart
     return (
         max([*fixed, *(s.start for s in shifts), *(rest.latest for rest in rests)], default=0)
         + sum(visit.duration + max(0, visit.min_gap) + step for visit in day.visits)

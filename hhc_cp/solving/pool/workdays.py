@@ -38,8 +38,8 @@ class Pool:
         self._kind = {nurse.id: idx for idx, kind in enumerate(self.kinds) for nurse in kind}
         same_hours = defaultdict(list)
         for idx, kind in enumerate(self.kinds):
-            same_hours[kind[0].shifts].append(idx)
-        self._same_hours = {nurse.id: same_hours[nurse.shifts] for nurse in day.nurses}
+            same_hours[kind[0].shifts, kind[0].mode].append(idx)
+        self._same_hours = {nurse.id: same_hours[nurse.shifts, nurse.mode] for nurse in day.nurses}
         self._index: dict[tuple[int, Hashable], int] = {}
 
     def add(self, workdays: Iterable[Workday], budget: Budget | None = None) -> None:

@@ -9,7 +9,7 @@ from hhc_cp.schedule.limits import BARRED, NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, touch
-from hhc_cp.solving.search.state import State, attach, may_take
+from hhc_cp.solving.search.state import State, attach, journey, may_take
 
 WHOLE_ROUTES = 0.3
 """The share of exchanges that swap whole routes."""
@@ -81,7 +81,7 @@ def _misfits(day: Problem, plan: State, cut: int, route: int, heads: bool) -> in
 def _rejoining(day: Problem, plan: State, origin: int, other: int) -> float:
     """The added travel from `origin` to the successor of `other`, and a charge if it is late."""
     goal = plan.stop[other].next
-    leg = day.outbound[day.node[origin].place, day.node[goal].place]
+    leg = journey(day, plan, origin, goal)
     limit = min(plan.stop[goal].latest, max(plan.window[goal].due, plan.stop[goal].start))
     late = plan.stop[origin].start + day.node[origin].duration + leg - limit
     return leg - plan.stop[origin].leg + LATE_STRAIN * max(0, late)

@@ -63,15 +63,15 @@ def list_slots(
     A negative `blink` lists every place that might do.
     """
     node = day.node[task]
-    inbound, outbound = day.inbound[node.place], day.outbound[node.place]
     earliest = linked_earliest(day, plan, task)
     latest, harmless = _linked_latest(day, plan, task)
     best, best_slot, count = np.inf, NONE, 0
 
     for route in work.routes[: _list_routes(day, plan, work, task, nearby)]:
-        nurse = day.shift[route].nurse
+        nurse, mode = day.shift[route].nurse, day.shift[route].mode
         if not may_take(day, plan, nurse, task):
             continue
+        inbound, outbound = day.inbound[mode, node.place], day.outbound[mode, node.place]
         base, before = _nurse_price(day, plan, nurse, task, reward), day.tasks + route
         outline, surveyed, elapsed = Outline(0, 0, 0, 0.0, 0.0), not day.comfort.priced, 0
         for _ in range(plan.route[route].size + 1):

@@ -59,7 +59,15 @@ LINK = record("other", "least", "most", "binds")
 """The other task starts between `least` and `most` after this one. Only a patient's calls do not
 `bind`, and can be served or moved without each other."""
 SHIFT = record(
-    "nurse", "kind", "rest_duration", "rest_earliest", "rest_latest", "has_rest", "has_lunch", "end"
+    "nurse",
+    "kind",
+    "mode",
+    "rest_duration",
+    "rest_earliest",
+    "rest_latest",
+    "has_rest",
+    "has_lunch",
+    "end",
 )
 NURSE = record("max_visits", "max_skills", "fair_share")
 
@@ -90,7 +98,7 @@ class Problem(NamedTuple):
     shift: np.ndarray
     nurse: np.ndarray
     outbound: np.ndarray
-    """Journeys by origin and destination."""
+    """Journeys by mode, origin and destination."""
     inbound: np.ndarray
     """The transpose, so that the journeys to one place lie together in memory."""
     standing: np.ndarray
@@ -118,14 +126,16 @@ def task_visits(day: Day) -> list[Visit]:
 def build_problem(day: Day, rules: Rules) -> Problem:
     """It takes seconds on a large day, and never changes, so the solves of one process share it."""
     visits = task_visits(day)
-    outbound = np.where(day.travel.matrix == NO_ROAD, NEVER, day.travel.matrix).astype(np.int32)
+    outbound = np.array([travel.matrix for travel in day.travel.by_mode.values()], np.int32)
+    outbound[outbound == NO_ROAD] = NEVER
+    quickest = outbound.min(axis=0)
     node = _nodes(day, rules, visits)
     window, link = _windows(day, rules, node, visits), _join(day, rules, node, visits)
     tasks = node[: len(visits)]
     homes = np.unique(node["place"][len(visits) :])
-    tasks["remoteness"] = outbound[np.ix_(homes, tasks["place"])].min(axis=0, initial=NEVER)
-    inbound, lateness = np.ascontiguousarray(outbound.T), rules.max_late != 0
-    near = _neighbours(tasks, np.minimum(outbound, inbound))
+    tasks["remoteness"] = quickest[np.ix_(homes, tasks["place"])].min(axis=0, initial=NEVER)
+    inbound, lateness = np.ascontiguousarray(outbound.swapaxes(1, 2)), rules.max_late != 0
+    near = _neighbours(tasks, np.minimum(quickest, inbound.min(axis=0)))
     return Problem(
         node=node,
         window=window,
@@ -144,7 +154,7 @@ def build_problem(day: Day, rules: Rules) -> Problem:
         worst_late_price=lateness * rules.worst_late_price / rules.travel_price,
         stranger_price=HUNDRED * rules.preference_price / rules.travel_price,
         comfort=_comfort(day, rules, visits),
-        scale=_typical_journey(tasks, near, outbound),
+        scale=_typical_journey(tasks, near, quickest),
     )
 
 
@@ -239,14 +249,14 @@ def _join(day: Day, rules: Rules, node: np.ndarray, visits: list[Visit]) -> np.n
 def _shifts(day: Day) -> np.ndarray:
     """Shifts are of one kind if swapping their routes would change nothing."""
     rows: list[tuple[int, ...]] = []
+    modes = list(day.travel.by_mode)
     kind_of = {nurse.id: idx for idx, kind in enumerate(nurse_kinds(day)) for nurse in kind}
     for idx, nurse in enumerate(day.nurses):
         for shift in nurse.shifts:
             kind, rest = kind_of[nurse.id] if len(nurse.shifts) == 1 else -1 - len(rows), shift.rest
             pause = (rest.duration, rest.earliest, rest.latest, 1) if rest else (0, 0, 0, 0)
-            rows.append(
-                (idx, kind, *pause, is_lunch(rest), NEVER if shift.end is None else shift.end)
-            )
+            end = NEVER if shift.end is None else shift.end
+            rows.append((idx, kind, modes.index(nurse.mode), *pause, is_lunch(rest), end))
     return np.array(rows, SHIFT)
 
 

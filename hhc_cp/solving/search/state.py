@@ -109,6 +109,13 @@ def late_cost(day: Problem, plan: State) -> float:
 
 
 @inner_kernel
+def journey(day: Problem, plan: State, origin: int, goal: int) -> int:
+    """By the mode of the origin's route."""
+    mode = day.shift[plan.stop[origin].route].mode
+    return day.outbound[mode, plan.stop[origin].place, plan.stop[goal].place]
+
+
+@inner_kernel
 def may_take(day: Problem, plan: State, nurse: int, task: int) -> bool:
     """Whether the rules that do not depend on time let this nurse add this task."""
     load, most = plan.load[nurse], day.nurse[nurse]
@@ -157,7 +164,7 @@ def detach(day: Problem, plan: State, task: int) -> None:
 @inner_kernel
 def _connect(day: Problem, plan: State, origin: int, destination: int) -> None:
     stays_home = origin >= day.tasks and destination >= day.tasks
-    leg = 0 if stays_home else day.outbound[day.node[origin].place, day.node[destination].place]
+    leg = 0 if stays_home else journey(day, plan, origin, destination)
     plan.total[0].travel += leg - plan.stop[origin].leg
     plan.stop[origin].leg = leg
     plan.stop[origin].next = destination
