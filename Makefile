@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest
 
-.PHONY: run test lint test-slow test-indexes test-browser test-cluster test-install install peers settings pins
+.PHONY: run test lint test-slow test-indexes test-browser test-cluster test-install test-roads install peers settings pins
 
 run: install  ## Plan the bundled town with the real DAG
 	$(BIN)/hhc nightly --example town --rules recommended --seconds 30 --out out
@@ -27,6 +27,9 @@ test-indexes: .venv/installed-dev  ## Numba checks no index unless it is told to
 
 test-install: .venv/installed-dev
 	$(PYTEST) -m install
+
+test-roads: .venv/installed-dev  ## Gets the routing engine with pip
+	$(PYTEST) -m roads
 
 test-browser: .venv/installed-dev
 	.ci/debian chromium

@@ -182,6 +182,22 @@ services:
     deploy:
       replicas: ${HHC_SOLVERS:-2}
 
+  # Optional: `docker compose run --rm roads` prepares deploy/map.osm.pbf, and exits. The workers
+  # then find it in deploy/roads, and each starts the engine on its own loopback when it needs it.
+  roads:
+    build: .
+    profiles: [roads]
+    user: "${HHC_UID:?run deploy/prepare.py}:0"
+    init: true
+    logging: *logging
+    # For the keys of a cache in object storage, which a new map empties.
+    env_file: .env
+    environment: *environment
+    command: [hhc, roads, /etc/hhc/map.osm.pbf, --config, /etc/hhc/settings.toml]
+    volumes:
+      - ./deploy:/etc/hhc
+      - ./work:/data/work
+
 volumes:
   compiled:
   database:

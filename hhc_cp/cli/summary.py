@@ -14,6 +14,7 @@ from hhc_cp.domain import Front, Run
 from hhc_cp.domain.input_tables import describes_input
 from hhc_cp.domain.units import HUNDRED, cost_minutes, minutes, points
 from hhc_cp.domain.words import COST_WORDS, counted
+from hhc_cp.report.wording import estimates
 from hhc_cp.schedule.timeline import itineraries, known_nurse_share, workload_spread
 
 if TYPE_CHECKING:
@@ -149,8 +150,8 @@ def _work(run: Run) -> Iterator[Text]:
         yield from _comfort(run)
     if (share := known_nurse_share(days)) is not None:
         yield plain(f"Continuity: {share:.0%} of the visits that prefer a known nurse get one.")
-    if run.day.travel.source == "estimate":
-        yield plain("Travel times are estimates from straight-line distance.", "yellow")
+    if guessed := estimates(run.day):
+        yield plain(f"{guessed}, and not by road.", "yellow")
 
 
 def _comfort(run: Run) -> Iterator[Text]:

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from hhc_cp.domain import Nurse, Run, Unserved, Visit
+from hhc_cp.domain import MODES, Nurse, Run, Unserved, Visit
 from hhc_cp.domain.input_tables import given
+from hhc_cp.domain.modes import in_words
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.publishing import NotPublishedError, files
 from hhc_cp.repair.changes import Slot, slots
@@ -65,6 +66,10 @@ class Board:
     @property
     def named_bases(self) -> Options:
         return [(place, given(place) or "The first and last visits") for place in self.bases]
+
+    @property
+    def named_modes(self) -> Options:
+        return [(mode, in_words(mode).capitalize()) for mode in MODES]
 
     @property
     def named_patients(self) -> Options:

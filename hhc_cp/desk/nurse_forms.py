@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from hhc_cp.desk.board import Board
 from hhc_cp.desk.fields import Fields
-from hhc_cp.domain import Break, Nurse, Shift
+from hhc_cp.domain import MODES, Break, Nurse, Shift
 from hhc_cp.domain.amendments import Delay, Disruption
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.errors import UsageError
@@ -40,7 +40,9 @@ def relief_nurse(board: Board, form: Fields) -> Disruption:
         if not shift.start <= first <= last <= back_by(shift) - length:
             raise UsageError("The break must lie within the shift, with its earliest time first.")
         shift = replace(shift, rest=Break(length, first, last))
-    nurse = Nurse(who, _skills(board, form), (shift,), name=form.text("name"))
+    nurse = Nurse(
+        who, _skills(board, form), (shift,), name=form.text("name"), mode=_mode(form, "car")
+    )
     return Disruption(board.now, nurses=(_with_overtime(board, nurse),))
 
 
@@ -49,7 +51,8 @@ def _with_hours(board: Board, nurse: Nurse, form: Fields) -> Nurse:
     if any(first.end is None or first.end > then.start for first, then in pairwise(shifts)):
         raise UsageError("The shifts overlap. Let each end before the next starts.")
     limit = form.whole("max_visits", "The most visits", 0, 999) if form.text("max_visits") else None
-    changed = replace(nurse, shifts=shifts, max_visits=limit, skills=_skills(board, form))
+    skills, mode = _skills(board, form), _mode(form, nurse.mode)
+    changed = replace(nurse, shifts=shifts, max_visits=limit, skills=skills, mode=mode)
     if changed == nurse:
         raise UsageError("Nothing was changed in the form.")
     return _with_overtime(board, changed)
@@ -77,6 +80,10 @@ def _shift(board: Board, form: Fields, number: str, old: Shift) -> Shift:
             kept = replace(rest, earliest=first, latest=last) if first <= last else None
             return replace(shift, rest=kept)
     return shift
+
+
+def _mode(form: Fields, old: str) -> str:
+    return form.one_of("mode", "Travels", MODES) if form.raw("mode") else old
 
 
 def _skills(board: Board, form: Fields) -> frozenset[str]:

@@ -1,6 +1,6 @@
 """The trade-off between cost and downgrading, and the run that publishes it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from secrets import token_hex
 from typing import Literal
@@ -8,6 +8,7 @@ from typing import Literal
 from hhc_cp.domain.amendments import Amendments, LogEntry
 from hhc_cp.domain.day import Day
 from hhc_cp.domain.findings import Finding, Unserved
+from hhc_cp.domain.modes import Shape
 from hhc_cp.domain.plan import Plan, Score
 from hhc_cp.domain.rules import Rules
 
@@ -93,6 +94,8 @@ class Run:
     amendments: Amendments | None = None
     log: tuple[LogEntry, ...] = ()
     """Who has changed the day's plan since it was solved, the earliest first."""
+    shapes: tuple[Shape, ...] = field(default=(), repr=False)
+    """The roads that its plans follow, where they are known."""
 
     @property
     def chosen(self) -> Point:

@@ -10,6 +10,8 @@ ANY_SERVICE = "(any care)"
 """The one service of a day that names none. Everyone holds it, at no weight."""
 NO_BASE = "(no base)"
 """Where a shift starts and ends when there is no depot or home: no distance from anywhere."""
+TRAVEL_TABLES = {"car": "travel", "bike": "travel_bike", "foot": "travel_foot"}
+"""By mode."""
 
 Kind = Literal[
     "id",
@@ -24,6 +26,7 @@ Kind = Literal[
     "days",
     "flag",
     "windows",
+    "mode",
 ]
 
 
@@ -51,6 +54,12 @@ _SELECTION = (
     Column("cancelled", "flag", "yes leaves the row out.", aliases=("canceled",)),
 )
 
+_JOURNEYS = (
+    Column("from", "id", "Where the journey starts.", True, ("origin",)),
+    Column("to", "id", "Where the journey ends.", True, ("destination",)),
+    Column("minutes", "minutes", "Blank is no road.", True, ("travel_min",)),
+)
+
 _TABLES = {
     "services": (
         Column("service_id", "id", "The service, as visits and skills name it.", True),
@@ -70,6 +79,7 @@ _TABLES = {
         Column("break_earliest", "time", "The earliest start of the break."),
         Column("break_latest", "time", "The latest start of the break."),
         Column("max_visits", "whole", "The most visits in the whole day."),
+        Column("mode", "mode", "How the nurse travels: car, bike or foot. Blank is car."),
         Column("name", "text", "Shown to people, and not used to plan.", aliases=("nurse_name",)),
         Column("lat", "degrees", "The latitude of the nurse's home."),
         Column("lon", "degrees", "The longitude of the nurse's home."),
@@ -110,11 +120,7 @@ _TABLES = {
         Column("notes", "text", "Shown on the nurse's sheet."),
         *_SELECTION,
     ),
-    "travel": (
-        Column("from", "id", "Where the journey starts.", True, ("origin",)),
-        Column("to", "id", "Where the journey ends.", True, ("destination",)),
-        Column("minutes", "minutes", "Blank is no road.", True, ("travel_min",)),
-    ),
+    **dict.fromkeys(TRAVEL_TABLES.values(), _JOURNEYS),
     "locations": (
         Column("location_id", "id", "A patient's home, a nurse's home or an office.", True),
         Column("lat", "degrees", "Latitude, such as 46.0626.", True, ("latitude",)),
@@ -128,6 +134,10 @@ TABLES: dict[str, dict[str, Column]] = {
 
 SHOWN_ONLY = frozenset({"name", "patient_name", "address", "notes"})
 """Columns that people read, and that play no part in planning."""
+
+
+def is_travel(table: str | None) -> bool:
+    return table in TRAVEL_TABLES.values()
 
 
 def describes_input(finding: Finding) -> bool:

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from hhc_cp.domain import NO_ROAD, Day, Nurse, Shift, Travel, Visit
+from hhc_cp.domain.input_tables import TRAVEL_TABLES
 from hhc_cp.domain.units import minutes, points
 from hhc_cp.errors import UsageError
 
@@ -55,7 +56,7 @@ def _tables(day: Day) -> dict[str, Rows]:
     if located := [place for place in day.travel.locations if place.lat is not None]:
         records["locations"] = [{"location_id": p.id, "lat": p.lat, "lon": p.lon} for p in located]
     tables: dict[str, Rows] = {name: _rows(name, rows) for name, rows in records.items()}
-    return tables | {"travel": _matrix(day.travel)}
+    return tables | {TRAVEL_TABLES[mode]: _matrix(own) for mode, own in day.travel.by_mode.items()}
 
 
 def _rows(table: str, records: list[Record]) -> Iterator[list[object]]:
@@ -80,6 +81,7 @@ def _nurse(day: Day, nurse: Nurse, shift: Shift) -> Record:
         "break_earliest": rest and _time(day, rest.earliest),
         "break_latest": rest and _time(day, rest.latest),
         "max_visits": nurse.max_visits,
+        "mode": None if nurse.mode == "car" else nurse.mode,
     }
 
 

@@ -1,9 +1,11 @@
 """The day as it was read, in lines that a coordinator can check at a glance."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from hhc_cp.domain import Day, Finding
 from hhc_cp.domain.input_tables import TABLES
+from hhc_cp.domain.modes import in_order, in_words
 from hhc_cp.domain.units import minutes
 from hhc_cp.domain.words import counted
 from hhc_cp.intake.ledger import Ledger
@@ -51,6 +53,9 @@ def _shifts(day: Day) -> str | None:
         line += f", ending {_span(day, [end for _, end in ended])}, and {_from_to(hours)} h long"
     if endless := len(shifts) - len(ended):
         line += f", {endless:,} with no end"
+    modes = Counter(nurse.mode for nurse in day.nurses)
+    if modes.keys() - {"car"}:
+        line += f". {some(f'{modes[mode]:,} {in_words(mode)}' for mode in in_order(modes))}"
     return line + "."
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hhc_cp.domain import NO_ROAD, Day, Finding
+from hhc_cp.domain.modes import in_words
 from hhc_cp.domain.units import ticks
 from hhc_cp.intake.names import quoted
 
@@ -12,7 +13,7 @@ _DAY = ticks(24 * 60)
 
 
 def advise(day: Day) -> tuple[Finding, ...]:
-    return (*_empty(day), *_cut_off(day), *_meant_for_tonight(day))
+    return (*_empty(day), *_cut_off(day), *_stranded(day), *_meant_for_tonight(day))
 
 
 def _empty(day: Day) -> Iterator[Finding]:
@@ -25,7 +26,7 @@ def _empty(day: Day) -> Iterator[Finding]:
 
 
 def _cut_off(day: Day) -> Iterator[Finding]:
-    roads = day.travel.matrix != NO_ROAD
+    roads = np.any([own.matrix != NO_ROAD for own in day.travel.by_mode.values()], axis=0)
     np.fill_diagonal(roads, False)
     no_way_in, no_way_out = ~roads.any(axis=0), ~roads.any(axis=1)
     shifts = [shift for nurse in day.nurses for shift in nurse.shifts]
@@ -40,6 +41,22 @@ def _cut_off(day: Day) -> Iterator[Finding]:
                 "cannot be served. Fill in its travel times, or check its coordinates."
             )
             yield Finding("visits", visit.row, "location_id", "warning", message)
+
+
+def _stranded(day: Day) -> Iterator[Finding]:
+    """A place that only another mode's roads reach passes every other check."""
+    patients = [day.travel.index[visit.location_id] for visit in day.visits]
+    for nurse in day.nurses if patients and day.travel.others else ():
+        matrix, index = day.travel_of(nurse.id).matrix, day.travel.index
+        for shift in nurse.shifts:
+            out = matrix[index[shift.start_location], patients]
+            home = matrix[patients, index[shift.end_location]]
+            if (out == NO_ROAD).all() or (home == NO_ROAD).all():
+                message = (
+                    f"{quoted(nurse.id)} has no way {in_words(nurse.mode)} to any visit and back, "
+                    "so the shift gets none. Check its places in that mode's table, or on the map."
+                )
+                yield Finding("nurses", None, "mode", "warning", message)
 
 
 def _meant_for_tonight(day: Day) -> Iterator[Finding]:

@@ -29,6 +29,7 @@ def nurses_of(rows: list[Row], services: tuple[Service, ...]) -> tuple[Nurse, ..
             tuple(sorted(map(_shift, own), key=lambda shift: shift.start)),
             own[0]["max_visits"],
             next((row["name"] for row in own if row["name"]), ""),
+            mode=own[0]["mode"],
         )
         for id, own in shifts.items()
     )

@@ -1,13 +1,14 @@
 """The order in which a day's tables are read, checked and put together."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 
 from hhc_cp.domain import Day, Finding, Unserved, Visit
 from hhc_cp.domain.findings import Severity
-from hhc_cp.domain.input_tables import ANY_SERVICE
+from hhc_cp.domain.input_tables import ANY_SERVICE, TRAVEL_TABLES
+from hhc_cp.domain.modes import in_order, in_words, only
 from hhc_cp.domain.units import to_moment
 from hhc_cp.intake import assembly, defaults, selection
 from hhc_cp.intake.account import tell_columns
@@ -15,6 +16,7 @@ from hhc_cp.intake.clocks import Calendar
 from hhc_cp.intake.defaults import Names
 from hhc_cp.intake.ledger import Ledger, Row, UnreadableError
 from hhc_cp.intake.lengths import settle_lengths
+from hhc_cp.intake.modes import settle_modes
 from hhc_cp.intake.names import Spellings
 from hhc_cp.intake.opening import Opener
 from hhc_cp.intake.reading.tables import Table
@@ -44,17 +46,21 @@ class DayReader:
         self._opened: list[Table] = []
         self._rows: dict[str, list[Row]] = {}
         """Today's rows of each table that could be read, sound or not."""
+        self._has_matrix = False
+        """Whether travel tables say which places there are, and not coordinates."""
         self._staff: list[Row] = []
         """The rows of nurses, with those that are left out today."""
 
-    def read(self) -> tuple[Day, tuple[Finding, ...]]:
+    def read(self, also: Collection[str] = ()) -> tuple[Day, tuple[Finding, ...]]:
+        """The day has journeys by its nurses' modes, and by those of `also`."""
         self._opener.account_for_files()
         self._read_services()
         nurses, visits = self._todays("nurses"), self._todays("visits")
         self._settle_skills(nurses, visits)
         self._complete_nurses(nurses)
         self._complete_visits(visits)
-        roads, places, located = self._read_roads(visits) or (None, None, [])
+        modes = in_order([*also, *(row["mode"] for row in self._all("nurses"))])
+        roads, places = self._read_roads(visits, modes) or (None, None)
         self._check_nurses(places)
         self._check_visits(places)
         doubts.doubt_rows(
@@ -65,7 +71,7 @@ class DayReader:
         verdict.judge(self._rows, self._settings.input, rules, self._ledger)
         if roads is None or self._ledger.refused:
             raise verdict.refusal(self._ledger.findings)
-        return self._assemble(roads, located), self._ledger.findings
+        return self._assemble(roads, also), self._ledger.findings
 
     def read_visits_for(
         self, day: Day
@@ -106,7 +112,7 @@ class DayReader:
 
     def _gravity(self, table: str) -> Severity:
         """Beside a matrix, coordinates only draw maps: no fault in them stops anybody's care."""
-        return "warning" if table == "locations" and "travel" in self._layout.tables else "fatal"
+        return "warning" if table == "locations" and self._has_matrix else "fatal"
 
     def _table(self, name: str) -> Table | None:
         if name not in self._layout.tables:
@@ -156,6 +162,7 @@ class DayReader:
             selection.drop_left_out(table, self._ledger)
             self._rows["nurses"] = table.rows
             defaults.complete_nurses(table.rows, self._staff)
+            settle_modes(table.rows, self._ledger)
             for row in table.rows:
                 self._calendar.place_shift(row)
 
@@ -192,20 +199,34 @@ class DayReader:
         self._ledger.doubt("visits", exact, "planned_start", message)
         return 0
 
-    def _read_roads(self, visits: Table | None) -> Network | None:
+    def _read_roads(self, visits: Table | None, modes: list[str]) -> Network | None:
         """From the matrix if there is one, and otherwise from coordinates."""
         tables, ledger = self._layout.tables, self._ledger
+        on_rows = bool(visits and "lat" in visits.header.positions)
+        given = [mode for mode, table in TRAVEL_TABLES.items() if table in tables]
+        located = on_rows or "locations" in tables
+        self._has_matrix = "car" in given or {*modes} <= {*given} or bool(given and not located)
         locations = self._table("locations")
         mapper = Mapper(self._all("nurses"), self._all("visits"), self._validator, self._settings)
-        if not mapper.locate(locations, "travel" in tables):
+        if not mapper.locate(locations, self._has_matrix):
             return None
-        if "travel" in tables:
-            with self._reading("travel"):
-                return mapper.by_matrix(self._opener.grid("travel", mapper.heads_a_matrix))
-        elif locations or (visits and "lat" in visits.header.positions):
+        # A mode without a table of its own may have to be estimated from the first that there is.
+        spare = given[:1] if self._has_matrix and {*modes} - {*given} else []
+        for mode in given:
+            if mode not in (*modes, *spare):
+                ledger.tell(TRAVEL_TABLES[mode], f"Not read, as nobody goes {in_words(mode)}.")
+                continue
+            with self._reading(TRAVEL_TABLES[mode]):
+                grid = self._opener.grid(TRAVEL_TABLES[mode], mapper.heads_a_matrix)
+                mapper.read_table(mode, grid)
+                continue
+            return None
+        if self._has_matrix:
+            return mapper.by_matrix(modes)
+        if locations or on_rows:
             self._rows["locations"] = locations.rows if locations else []
-            return mapper.by_coordinates(locations)
-        elif "locations" not in tables and (visits or "travel" in self._layout.missing):
+            return mapper.by_coordinates(locations, modes)
+        if "locations" not in tables and (visits or "travel" in self._layout.missing):
             message = (
                 "There is no travel table. Add travel.csv or a sheet named travel, or give "
                 f"coordinates in locations or on the visits' rows. {suites.NO_LOOKUP}"
@@ -239,7 +260,7 @@ class DayReader:
             tell_columns(table, self._ledger)
             account_for_columns(table, ids.get(table.name, {}), self._ledger)
 
-    def _assemble(self, roads: Roads, located: list[Row]) -> Day:
+    def _assemble(self, roads: Roads, also: Collection[str]) -> Day:
         services = assembly.services_of(self._sound("services"))
         nurses = assembly.nurses_of(self._sound("nurses"), services)
         used = set(places_of(self._sound("nurses"), self._sound("visits")))
@@ -249,7 +270,7 @@ class DayReader:
             services,
             nurses,
             assembly.visits_of(self._sound("visits"), nurses),
-            roads.travel(used, located),
+            only(roads.travel(used), [*also, *(nurse.mode for nurse in nurses)]),
             assembly.set_aside_of(self._all("visits"), self._ledger),
         )
 

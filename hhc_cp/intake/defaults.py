@@ -7,6 +7,7 @@ from hhc_cp.intake.ledger import Row
 from hhc_cp.intake.names import Spellings, split_ids
 
 DEPOT = "depot"
+_ALL_DAY = ("skills", "max_visits", "mode")
 
 
 class Names:
@@ -31,23 +32,23 @@ class Names:
 
 
 def complete_nurses(nurses: list[Row], staff: list[Row]) -> None:
-    """Every row of a split shift gets the nurse's skills and limit, under `day_...` as well.
+    """Every row of a split shift gets the nurse's skills, limit and mode, under `day_...` as well.
 
-    A rota may give the skills once, on a row that is for another day.
+    A rota may give the skills or the mode once, on a row that is for another day.
     """
     stated: dict[tuple[str, str], object] = {}
     for row in nurses:
         row["skills"] = row["skills"] or None
         row["no_base"] = [c for c in ("start_location", "end_location") if not row[c]]
         row |= dict.fromkeys(row["no_base"], DEPOT)
-        for column in ("skills", "max_visits"):
+        for column in _ALL_DAY:
             if row[column] is not None and row["nurse_id"]:
                 stated.setdefault((row["nurse_id"], column), row[column])
     for row in staff:
-        if row["skills"]:
-            stated.setdefault((row["nurse_id"], "skills"), row["skills"])
+        for column in filter(row.get, ("skills", "mode")):
+            stated.setdefault((row["nurse_id"], column), row[column])
     for row in nurses:
-        for column in ("skills", "max_visits"):
+        for column in _ALL_DAY:
             row[f"day_{column}"] = stated.get((row["nurse_id"], column), row[column])
             if row[column] is None:
                 row[column] = row[f"day_{column}"]

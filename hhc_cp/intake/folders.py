@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from upath import UPath
 
-from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.intake.ledger import UnreadableError
-from hhc_cp.intake.names import header_key
 from hhc_cp.intake.reading.files import SUFFIXES, WORKBOOKS, AnyPath, Source, sheets_shown
+from hhc_cp.intake.reading.usual import table_named
 from hhc_cp.intake.reading.weekdays import day_header
 from hhc_cp.intake.recognition import Specimen
 from hhc_cp.settings.intake import InputSettings
@@ -126,9 +125,9 @@ def _claim(source: Source, settings: InputSettings) -> tuple[int, str] | None:
     for table, pattern in settings.files.items():
         if _matches(source, pattern):
             return _IN_SETTINGS, table
-    name = header_key(source.sheet or source.path.stem)
-    ours = name in TABLES and source.path.suffix.lower() in SUFFIXES
-    return (_OUR_NAME, name) if ours and not _is_ignored(source, settings) else None
+    name = table_named(source.sheet or source.path.stem)
+    readable = source.path.suffix.lower() in SUFFIXES
+    return (_OUR_NAME, name) if name and readable and not _is_ignored(source, settings) else None
 
 
 def _is_ignored(source: Source, settings: InputSettings) -> bool:

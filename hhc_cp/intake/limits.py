@@ -7,7 +7,7 @@ TRAVEL_BYTES = 1024 * MEGABYTE
 UNPACKED_BYTES = 512 * MEGABYTE
 """Of a workbook. A Parquet file may unpack to what its table may take as text."""
 TABLE_ROWS = 200_000
-"""In any table but travel, over all the dates of an export."""
+"""In any table but those of travel, over all the dates of an export."""
 TRAVEL_CELLS = 450_000_000
 DAY_ROWS = 20_000
 """Visits, or shifts, on the service date."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
 
+from hhc_cp.domain.input_tables import is_travel
 from hhc_cp.intake.clocks import DAY, Calendar
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import some
@@ -54,7 +55,7 @@ class Opener:
         if table in self._layout.hidden:
             grid.warnings.append("It is hidden, but was read. Unhide it, or delete it.")
         if (
-            table == "travel"
+            is_travel(table)
             and table not in self._settings.units
             and _DISTANCES.search(source.sheet or source.path.stem)
         ):

@@ -1,6 +1,6 @@
 """The way in for a day of any form."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,7 +12,7 @@ from hhc_cp.intake import limits
 from hhc_cp.intake.account import ranges
 from hhc_cp.intake.advice import advise
 from hhc_cp.intake.arrival import is_day
-from hhc_cp.intake.ledger import UnreadableError
+from hhc_cp.intake.ledger import Ledger, UnreadableError
 from hhc_cp.intake.reading.files import AnyPath, Source, read_bytes
 from hhc_cp.intake.reading.frames import Frame, frames_of
 from hhc_cp.intake.sources import Layout, is_instance, locate
@@ -37,10 +37,12 @@ def read_day(
     service_date: date,
     settings: Settings,
     standing: AnyPath | None = None,
+    modes: Collection[str] = (),
 ) -> tuple[Day, tuple[Finding, ...]]:
     """Read and validate a folder of tables, one workbook, DataFrames by table, or a Udine instance.
 
-    Tables that the files of `source` lack are taken from the folder `standing`.
+    Tables that the files of `source` lack are taken from the folder `standing`. Journeys are
+    found by `modes` as well as by those of the nurses.
     Raises InputRefusedError, with every finding, if the day cannot be planned.
     """
     if isinstance(source, Mapping):
@@ -56,7 +58,7 @@ def read_day(
     # Great Expectations takes seconds to import, and only tables need it.
     from hhc_cp.intake.day_reader import DayReader
 
-    day, findings = DayReader(layout, service_date, settings).read()
+    day, findings = DayReader(layout, service_date, settings).read(modes)
     if overtime := settings.rules.max_overtime_min:
         day = allow_overtime(day, ticks(overtime))
     return day, (
@@ -87,6 +89,16 @@ def read_extra_visits(source: "AnyPath | DataFrame", day: Day, settings: Setting
     alone = replace(day, visits=visits)
     advice = (*advise(alone), *pin_findings(alone, settings.rules.resolve())) if visits else ()
     return ExtraVisits(visits, set_aside, (*findings, *advice))
+
+
+def add_modes(
+    day: Day, modes: Collection[str], settings: Settings
+) -> tuple[Day, tuple[Finding, ...]]:
+    """The day with journeys by these modes too, and findings on where those came from."""
+    from hhc_cp.intake.travel.roads import with_modes
+
+    ledger = Ledger(settings.input)
+    return replace(day, travel=with_modes(day.travel, modes, settings, ledger)), ledger.findings
 
 
 def _whose_rules(has_its_own: bool, settings: Settings) -> tuple[Finding, ...]:

@@ -7,10 +7,11 @@ from difflib import get_close_matches
 from functools import cached_property
 from itertools import zip_longest
 
-from hhc_cp.domain.input_tables import TABLES
+from hhc_cp.domain.input_tables import TABLES, TRAVEL_TABLES, is_travel
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import header_key, words_of
 from hhc_cp.intake.reading import contents
+from hhc_cp.intake.reading.cells import mode_named
 from hhc_cp.intake.reading.files import Source, open_grid
 from hhc_cp.intake.reading.grid import Grid
 from hhc_cp.intake.reading.headers import Top, peek
@@ -51,7 +52,14 @@ class Specimen:
         key, words = header_key(self.name), " ".join(words_of(self.name))
         within = [table for table in TABLES if table.removesuffix("s") in key]
         usual = [table for table, names in _USUAL_NAMES.items() if re.search(names, words)]
-        return next(iter(within + get_close_matches(key, list(TABLES), 1, 0.8) + usual), None)
+        table = next(iter(within + get_close_matches(key, list(TABLES), 1, 0.8) + usual), None)
+        return self._travel_table if is_travel(table) else table
+
+    @property
+    def _travel_table(self) -> str:
+        """Walking times.csv must not pass for times by car."""
+        modes = filter(None, map(mode_named, words_of(self.name)))
+        return TRAVEL_TABLES[next(modes, "car")]
 
     @property
     def is_set_aside(self) -> bool:
@@ -80,7 +88,7 @@ class Specimen:
         """The table that its headers and cells make it."""
         if self.resembles and self._could_be(self.resembles, by_name=True):
             return self.resembles
-        order = ("travel", "visits", "nurses", "locations", "services")
+        order = (self._travel_table, "visits", "nurses", "locations", "services")
         return next((table for table in order if self._could_be(table, by_name=False)), None)
 
     @property
@@ -118,7 +126,7 @@ class Specimen:
         return None
 
     def _could_be(self, table: str, by_name: bool) -> bool:
-        if table == "travel" and matrix_places(self.top):
+        if is_travel(table) and matrix_places(self.top):
             return True
         if not (sheet := self.read_as(table)):
             return False
@@ -136,7 +144,7 @@ class Specimen:
                 return "nurse_id" in found and bool(by_name or rostered)
             case "services":
                 return "service_id" in found and (by_name or "weight" in found) and len(found) > 1
-            case "travel":
+            case _ if is_travel(table):
                 ends = [sheet.column(header.positions[end]) for end in found & {"from", "to"}]
                 return len(found) == 3 and not any(contents.what_matters(e, False) for e in ends)
         return len(found) == len(TABLES[table])

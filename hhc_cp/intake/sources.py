@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from hhc_cp.domain.input_tables import TRAVEL_TABLES
 from hhc_cp.errors import UsageError
 from hhc_cp.intake.folders import Folder, PassedOver, scan
 from hhc_cp.intake.reading.files import WORKBOOKS, AnyPath, Source
@@ -13,6 +14,8 @@ from hhc_cp.intake.reading.frames import Frame
 from hhc_cp.intake.recognition import Specimen
 from hhc_cp.settings import Settings
 from hhc_cp.settings.intake import InputSettings
+
+_ROADS = (*TRAVEL_TABLES.values(), "locations")
 
 
 @dataclass
@@ -32,7 +35,7 @@ class Layout:
 
     @property
     def missing(self) -> list[str]:
-        roads = {"travel"} if self.located or "locations" in self.tables else set()
+        roads = {"travel"} if self.located or self.tables.keys() & _ROADS else set()
         return [
             name for name in ("nurses", "visits", "travel") if name not in {*self.tables, *roads}
         ]
@@ -80,7 +83,7 @@ def _choose(own: Folder, kept: Folder) -> dict[str, list[Specimen]]:
     visits = own.named("visits") or own.recognised("visits") or [p for p in plans if p.is_standing]
     chosen = {"visits": visits}
     has_roads = any(each.named(t) for each in (own, kept) for t in ("travel", "locations"))
-    for table in ("services", "nurses", "travel", "locations"):
+    for table in ("services", "nurses", *_ROADS):
         found = (
             own.named(table)
             or (own.recognised(table) if own.is_export else [])

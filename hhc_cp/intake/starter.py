@@ -11,6 +11,7 @@ import xlsxwriter
 from hhc_cp.domain.input_tables import TABLES, Column
 from hhc_cp.errors import UsageError
 from hhc_cp.settings import settings_template
+from hhc_cp.settings.intake import PARKING_MIN
 
 # An invented day, small enough to overwrite by hand.
 _EXAMPLE = {
@@ -52,15 +53,18 @@ _FOR_EXPORTS = {
     *("date", "first_date", "last_date", "status", "active", "cancelled"),
     *("planned_start", "planned_end", "flexibility_min", "double_up", "lat", "lon"),
 }
-_RULES = {"rules.name": "recommended"}
-_FORMATS = {"id": "@", "text": "@", "list": "@", "days": "@", "windows": "@", "time": "[hh]:mm"}
+_ADVISED = {"rules.name": "recommended", "travel.fitted_estimate": True}
+_PARKING = "travel.parking_min"
+_FORMATS = dict.fromkeys(("id", "text", "list", "days", "windows", "mode"), "@") | {
+    "time": "[hh]:mm"
+}
 
 
 def write_starter(folder: Path, service_date: date, timezone: str) -> list[Path]:
     """Write all the files, or none if any is there: invented visits must not join real ones."""
-    inbox = folder / "inbox"
+    inbox, keys = folder / "inbox", _ADVISED | {"timezone": timezone, _PARKING: PARKING_MIN}
     files = {
-        folder / "settings.toml": settings_template(_RULES | {"timezone": timezone}).encode(),
+        folder / "settings.toml": settings_template(keys).encode(),
         folder / "template.xlsx": _template(),
     } | {
         inbox / (str(service_date) if table == "visits" else "") / f"{table}.csv": text.encode()
@@ -71,13 +75,21 @@ def write_starter(folder: Path, service_date: date, timezone: str) -> list[Path]
 
 
 def write_settings(
-    folder: Path, timezone: str, values: dict[str, Any], guesses: dict[str, list[str]]
+    folder: Path,
+    timezone: str,
+    values: dict[str, Any],
+    guesses: dict[str, list[str]],
+    has_matrix: bool,
 ) -> Path:
     """Write settings with these keys under [input], beside an inbox that is left empty."""
-    keys = (
-        _RULES | {"timezone": timezone} | {f"input.{key}": value for key, value in values.items()}
-    )
+    keys = _ADVISED | {"timezone": timezone} | {f"input.{k}": value for k, value in values.items()}
     remarks = {f"input.{key}": [f"GUESSED: {each}" for each in why] for key, why in guesses.items()}
+    if has_matrix:
+        remarks[_PARKING] = [
+            "Left unset, since your travel table may include them. If not, set it."
+        ]
+    else:
+        keys[_PARKING] = PARKING_MIN
     file = folder / "settings.toml"
     _write_new(folder, {file: settings_template(keys, remarks).encode()}, [])
     return file

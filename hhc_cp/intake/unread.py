@@ -15,9 +15,6 @@ from hhc_cp.intake.reading.usual import USUAL
 Ids = Mapping[str, Callable[[str], object]]
 """For nurses and for services, whether a text names one."""
 
-_NOT_YET = {
-    ("nurses", "mode"): "every nurse is planned with the same travel times",
-}
 _TELLING = re.compile(
     r"\b(cancel|hold|suspend|hospital|away|absent|skip|double|two|2|pair|joint|second|urgent|"
     r"critical|priority|fixed|only|male|female|required|need|must|includ|exclud|today)"
@@ -55,8 +52,6 @@ def account_for_columns(table: Table, ids: Ids, ledger: Ledger) -> None:
             cure = f"Map it in columns under [input] to use it, {_OR_IGNORE}"
             if not text:
                 cure = "Give it a header, or clear it."
-            elif (table.name, header_key(text)) in _NOT_YET:
-                cure = f"Remove it, {_OR_IGNORE}"
             message = f"The column {name} was not read, but {reason}. {cure}"
             ledger.add(table.name, header.row, text or None, "warning", message)
     if unread:
@@ -109,8 +104,8 @@ def _why_it_matters(table: Table, idx: int, text: str, ids: Ids) -> str | None:
     texts, header = table.sheet.column(idx), table.header
     if not any(texts) or _repeats(table, idx, text):
         return None
-    if note := _NOT_YET.get((table.name, header_key(text))):
-        return f"would change the plan: {note}"
+    if table.name == "nurses" and contents.most(texts, cells.mode_named):
+        return "says how nurses travel"
     meant = header.unfit.get(idx)
     if meant and meant not in header.positions and meant not in ("first_date", "last_date", "date"):
         coded = " (shifts under [input] can give codes their hours)" * (meant == "shift_start")

@@ -9,6 +9,7 @@ from typing import Any, Self, get_args
 
 from hhc_cp.domain import Run
 from hhc_cp.domain.input_tables import describes_input
+from hhc_cp.domain.modes import estimated
 from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.publishing.files import redact
 from hhc_cp.publishing.layout import FORMAT_VERSION, new_edition
@@ -85,7 +86,7 @@ def describe(run: Run, origin: Origin, folder: str, now: datetime) -> Manifest:
     """The manifest, but for `files` and `replaces`."""
     days = itineraries(run.day, run.chosen.plan)
     least, most, deviation = map(minutes, workload_spread(days))
-    source = run.day.travel.source
+    travel = run.day.travel
     return {
         "format_version": FORMAT_VERSION,
         "service_date": run.day.service_date.isoformat(),
@@ -100,7 +101,11 @@ def describe(run: Run, origin: Origin, folder: str, now: datetime) -> Manifest:
             "reason": run.choice.reason,
             "chosen_by": run.choice.chosen_by,
         },
-        "travel": {"source": source, "estimate": source == "estimate"},
+        "travel": {
+            "source": travel.source,
+            "estimate": bool(estimated(travel)),
+        },
+        "modes": {mode: own.source for mode, own in travel.by_mode.items()},
         "downgrading_lower_bound": points(run.front.downgrading_bound),
         "known_nurse_share": known_nurse_share(days),
         "workload_min": {"least": least, "most": most, "standard_deviation": deviation},

@@ -1,5 +1,7 @@
 """The stored form of a day and a run: a zip of `run.json` and the matrix, `travel.npy`.
 
+The matrices of further modes are `travel-1.npy` and so on.
+
 Every field is spelt out here, so that a change to the domain cannot change the format unnoticed.
 Numbers are in the integer units of `domain.units`.
 """
@@ -13,7 +15,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 
 from hhc_cp import domain
-from hhc_cp.domain import Day, Finding, Run, amendments
+from hhc_cp.domain import Day, Finding, Run, amendments, modes
 from hhc_cp.publishing.layout import FORMAT_VERSION
 
 # For each type, its stored keys. A key holds a plain value, unless it says how to build another:
@@ -23,7 +25,7 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
     domain.Break: ("duration earliest latest lunch_price", {}),
     domain.Shift: ("start end start_location end_location overtime", {"rest": domain.Break}),
     domain.Nurse: (
-        "id max_visits name fair_share",
+        "id max_visits name fair_share mode",
         {"skills": frozenset, "shifts": [domain.Shift]},
     ),
     domain.Visit: (
@@ -38,7 +40,9 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
         },
     ),
     domain.Location: ("id lat lon", {}),
-    domain.Travel: ("source", {"locations": [domain.Location]}),
+    domain.Travel: ("source mode", {"locations": [domain.Location], "others": [domain.Travel]}),
+    modes.Way: ("mode", {"origin": tuple, "destination": tuple}),
+    modes.Shape: ("polyline", {"way": modes.Way}),
     domain.Unserved: ("visit_id reason detail patient_id service_id", {}),
     domain.Finding: ("table row column severity message", {}),
     domain.Day: (
@@ -111,6 +115,7 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
             "findings": [Finding],
             "amendments": amendments.Amendments,
             "log": [amendments.LogEntry],
+            "shapes": [modes.Shape],
         },
     ),
 }
@@ -121,9 +126,7 @@ def dump_run(run: Run) -> bytes:
 
 
 def load_run(data: bytes) -> Run:
-    record, matrix = _unpack(data)
-    record["run"]["day"]["travel"]["matrix"] = matrix
-    return _build(Run, record["run"])
+    return _build(Run, _unpack(data)["run"])
 
 
 def dump_day(day: Day, findings: tuple[Finding, ...]) -> bytes:
@@ -131,8 +134,7 @@ def dump_day(day: Day, findings: tuple[Finding, ...]) -> bytes:
 
 
 def load_day(data: bytes) -> tuple[Day, tuple[Finding, ...]]:
-    record, matrix = _unpack(data)
-    record["day"]["travel"]["matrix"] = matrix
+    record = _unpack(data)
     return _build(Day, record["day"]), _build([Finding], record["findings"])
 
 
@@ -141,17 +143,26 @@ def _pack(record: dict[str, Any], day: Day) -> bytes:
     buffer = BytesIO()
     with ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("run.json", text)
-        with archive.open("travel.npy", "w") as stream:
-            np.save(stream, day.travel.matrix.astype("<i4", copy=False), allow_pickle=False)
+        for number, travel in enumerate((day.travel, *day.travel.others)):
+            with archive.open(_matrix_name(number), "w") as stream:
+                np.save(stream, travel.matrix.astype("<i4", copy=False), allow_pickle=False)
     return buffer.getvalue()
 
 
-def _unpack(data: bytes) -> tuple[dict[str, Any], Any]:
-    with ZipFile(BytesIO(data)) as archive, archive.open("travel.npy") as stream:
-        record = json.loads(archive.read("run.json"))
+def _unpack(data: bytes) -> dict[str, Any]:
+    with ZipFile(BytesIO(data)) as archive:
+        record: dict[str, Any] = json.loads(archive.read("run.json"))
         if record["format_version"] != FORMAT_VERSION:
             raise ValueError(f"it has format_version {record['format_version']}")
-        return record, np.load(stream, allow_pickle=False)
+        first = record.get("run", record)["day"]["travel"]
+        for number, travel in enumerate((first, *first.get("others", ()))):
+            with archive.open(_matrix_name(number)) as stream:
+                travel["matrix"] = np.load(stream, allow_pickle=False)
+    return record
+
+
+def _matrix_name(number: int) -> str:
+    return f"travel-{number}.npy" if number else "travel.npy"
 
 
 def _plain(value: Any) -> Any:

@@ -36,6 +36,7 @@ def schemas(timezone: str) -> dict[str, pa.Schema]:
         "break_start": time,
         "break_end": time,
         "on_time": number,
+        "mode": text,
     }
     columns = {
         "front": {
@@ -61,6 +62,7 @@ def schemas(timezone: str) -> dict[str, pa.Schema]:
             "wait_min": number,
             "downgrading": number,
             "chosen": flag,
+            "mode": text,
         },
         "shifts": nurse
         | {
@@ -111,7 +113,7 @@ def _rows(run: Run) -> dict[str, list[Row]]:
         rows["front"].append(key | _front(point) | {"on_time": mean_on_time(chances)})
         first_stop = len(rows["stops"])
         for itinerary in itineraries(run.day, point.plan):
-            whose = key | {"nurse_id": itinerary.nurse.id}
+            whose = key | {"nurse_id": itinerary.nurse.id, "mode": itinerary.nurse.mode}
             for name, make in per_nurse.items():
                 rows[name] += (whose | row for row in make(run.day, itinerary))
         for row in rows["stops"][first_stop:]:

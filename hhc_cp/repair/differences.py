@@ -6,6 +6,7 @@ from typing import Any
 from hhc_cp.domain import Day, Nurse, Plan, Shift
 from hhc_cp.domain.amendments import Amendments, Change
 from hhc_cp.domain.input_tables import given
+from hhc_cp.domain.modes import in_words
 from hhc_cp.domain.units import minutes, points
 from hhc_cp.repair.stating import SHOWN, Record, by_id, differing
 from hhc_cp.schedule.limits import back_by
@@ -47,7 +48,8 @@ def _of_nurses(day: Day, before: Amendments, after: Amendments) -> Iterator[Chan
         if who in roster and (told := _told(day, roster[who], nurse)):
             yield Change("roster", f"{who} has changed: {told}.", None, who)
         elif who not in roster and who not in gone:
-            yield Change("roster", f"{who} joins, {_shifts(day, nurse.shifts)}.", None, who)
+            how = "" if nurse.mode == "car" else f" {in_words(nurse.mode)}"
+            yield Change("roster", f"{who} joins{how}, {_shifts(day, nurse.shifts)}.", None, who)
     for delay in after.late:
         if delay not in before.late:
             who = delay.nurse_id
@@ -122,6 +124,7 @@ def _told(day: Day, old: Record, new: Record) -> str:
         "excluded_nurses": ("excluded nurses", ids),
         "skills": ("skills", ids),
         "shifts": ("hours", lambda shifts: _shifts(day, shifts)),
+        "mode": ("travels", in_words),
         "weight": ("weight", lambda weight: f"{points(weight):g}"),
     }
     parts = []

@@ -24,7 +24,7 @@ class Fit:
     def __init__(
         self, published: Day, followed: Plan, amendments: Amendments, rules: Rules, now: int
     ) -> None:
-        """`published` has the journeys that now hold."""
+        """`published` has the journeys and the modes that now hold."""
         self._old, self._now = published, now
         self._past = history(followed, now)
         self._begun = slots(self._past)
@@ -66,6 +66,7 @@ class Fit:
             skills=nurse.skills | {visit.service_id for visit in made},
             shifts=(*self._old.nurse[nurse.id].shifts[: last.shift], *ahead),
             max_visits=limit,
+            mode=self._old.nurse[nurse.id].mode,
         )
 
     def _shifts_from(self, nurse: Nurse, last: Route) -> tuple[Shift, ...]:

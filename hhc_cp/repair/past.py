@@ -43,6 +43,6 @@ def closed_after(day: Day, route: Route) -> Shift:
         shift = replace(shift, rest=None)
     elif route.break_start >= free:
         back = max(back, route.break_start) + shift.rest.duration
-    if day.travel.between(last_place, shift.end_location) is None:
+    if day.travel_of(route.nurse_id).between(last_place, shift.end_location) is None:
         shift = replace(shift, end_location=last_place)
     return replace(shift, end=back, overtime=0)

@@ -52,12 +52,13 @@ def undone(current: Run, earlier: Run) -> Run:
 
 
 def logged(before: Run, after: Run, what: str, changes: tuple[Change, ...] | None = None) -> Run:
-    """`after`, with the log of `before` and an entry for the step from one to the other."""
+    """`after`, with the shapes and the log of `before`, and an entry for the step between."""
     old, new, day = before.chosen.plan, after.chosen.plan, after.day
     if changes is None:
         changes = plan_changes(day, old, new)
     told = calls(day, old, new, _changed(before, after))
-    return replace(after, log=(*before.log, LogEntry(what, before.run_id, changes, told)))
+    log = (*before.log, LogEntry(what, before.run_id, changes, told))
+    return replace(after, log=log, shapes=tuple(dict.fromkeys(before.shapes + after.shapes)))
 
 
 def _changed(before: Run, after: Run) -> set[str]:

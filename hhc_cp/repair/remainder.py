@@ -14,7 +14,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hhc_cp.checker import check
-from hhc_cp.domain import NO_ROAD, Day, Location, Nurse, Plan, Route, Rules, Shift, Stop, Visit
+from hhc_cp.domain import (
+    NO_ROAD,
+    Day,
+    Location,
+    Nurse,
+    Plan,
+    Route,
+    Rules,
+    Shift,
+    Stop,
+    Travel,
+    Visit,
+)
+from hhc_cp.domain.modes import only, present, together
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.repair.changes import slots
 from hhc_cp.repair.fitting import Fit
@@ -35,7 +48,7 @@ class Remainder:
         self.amended, self.rules, self.now, self._late = amended, rules, now, fit.late
         # A nurse may be on her way to a visit that has since been cancelled or moved.
         self._published = replace(amended, visits=published.visits)
-        self._old_roads = published.travel
+        self._old_roads = {nurse.id: published.travel_of(nurse.id) for nurse in published.nurses}
         self._planned = {(route.nurse_id, route.shift): route for route in plan.routes}
         self._past = history(plan, now)
         self._shifts: dict[str, list[int]] = {}
@@ -101,7 +114,7 @@ class Remainder:
 
     def _nurse(self, nurse: Nurse, made: list[Visit]) -> Nurse:
         share = (nurse.fair_share or 0) - sum(visit.duration for visit in made)
-        nurse = replace(nurse, fair_share=max(0, share))
+        nurse = replace(nurse, fair_share=max(0, share), mode=present(nurse.mode))
         room = None if nurse.max_visits is None else nurse.max_visits - len(made)
         shifts = {
             idx: left
@@ -120,7 +133,8 @@ class Remainder:
             return shift
         route = self._planned.get((nurse.id, idx), Route(nurse.id, (), idx))
         held_until = self._late.get(nurse.id, 0)
-        if (where := locate(self._published, self._old_roads, route, self.now, held_until)) is None:
+        planned_with = self._old_roads.get(nurse.id) or self.amended.travel_of(nurse.id)
+        if (where := locate(self._published, planned_with, route, self.now, held_until)) is None:
             return None
         if where.journeys is None:
             return replace(shift, start=where.free, rest=where.rest)
@@ -150,7 +164,8 @@ class Remainder:
             self._mark(visit.id, who, visit.service_id, start, 0)
             self.markers[visit.id] = replace(self.markers[visit.id], location_id=who)
             shift = Shift(start, None, who, who)
-            nurses.append(Nurse(who, frozenset([visit.service_id]), (shift,), fair_share=0))
+            skills, mode = frozenset([visit.service_id]), self.amended.travel.mode
+            nurses.append(Nurse(who, skills, (shift,), fair_share=0, mode=mode))
         return nurses
 
     def _mark(self, id: str, who: str, service_id: str, start: int, duration: int) -> None:
@@ -161,13 +176,17 @@ class Remainder:
 
     def _add_places(self) -> None:
         """No road leads to a made-up place, so a marker can only come first in its route."""
-        travel = self.amended.travel
-        known = len(travel.locations)
-        matrix = np.pad(travel.matrix, (0, len(self._journeys)), constant_values=NO_ROAD)
-        for idx, journeys in enumerate(self._journeys.values(), start=known):
-            matrix[idx, :known], matrix[idx, idx] = journeys, 0
-        places = (*travel.locations, *map(Location, self._journeys))
-        self.day = replace(self.day, travel=replace(travel, locations=places, matrix=matrix))
+        travel, modes = self.amended.travel, {nurse.mode for nurse in self.day.nurses}
+        known, places = len(travel.locations), (*travel.locations, *map(Location, self._journeys))
+
+        def padded(own: Travel) -> Travel:
+            matrix = np.pad(own.matrix, (0, len(self._journeys)), constant_values=NO_ROAD)
+            for idx, journeys in enumerate(self._journeys.values(), start=known):
+                matrix[idx, :known], matrix[idx, idx] = journeys, 0
+            return replace(own, locations=places, matrix=matrix)
+
+        used = only(travel, modes).by_mode.values()
+        self.day = replace(self.day, travel=together(map(padded, used)))
 
 
 def _seen_home(day: Day, route: Route) -> Day:

@@ -1,63 +1,100 @@
 """The journeys of a repaired day: the newest there are, but for those that have been made."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from hhc_cp.domain import NO_ROAD, Day, Plan, Route, Travel
+from hhc_cp.domain import MODES, NO_ROAD, Day, Nurse, Plan, Route, Travel
 from hhc_cp.domain.amendments import Change
+from hhc_cp.domain.modes import in_words, present, switched, together
 from hhc_cp.domain.words import counted
+from hhc_cp.errors import UsageError
+from hhc_cp.repair.past import history
 from hhc_cp.schedule.timeline import legs
+
+Made = dict[tuple[str, str], int]
 
 
 def joined(published: Travel, read: Travel) -> Travel:
     """A place that only one of the two has is out of reach of those that only the other has."""
-    places = {place.id: place for place in (*published.locations, *read.locations)}
-    matrix = np.full((len(places),) * 2, NO_ROAD, np.int32)
-    both = Travel(tuple(places.values()), matrix, read.source)
-    for travel in (published, read):
-        own = [both.index[place.id] for place in travel.locations]
-        matrix[np.ix_(own, own)] = travel.matrix
-    return both
+    places = tuple({place.id: place for place in (*published.locations, *read.locations)}.values())
+    index = {place.id: idx for idx, place in enumerate(places)}
+
+    def by(mode: str) -> Travel:
+        matrix = np.full((len(places),) * 2, NO_ROAD, np.int32)
+        known = [each.by_mode[mode] for each in (published, read) if mode in each.by_mode]
+        for travel in known:
+            own = [index[place] for place in travel.index]
+            matrix[np.ix_(own, own)] = travel.matrix
+        return Travel(places, matrix, known[-1].source, mode)
+
+    return together(by(m) for m in MODES if m in published.by_mode or m in read.by_mode)
 
 
-def as_travelled(published: Day, travel: Travel, past: Plan) -> Travel:
-    """`travel`, in which each journey that has been made takes the time that it did.
+def as_travelled(
+    published: Day, travel: Travel, stated: Iterable[Nurse], followed: Plan, now: int
+) -> Day:
+    """The day on `travel`, in which each journey that has been made takes the time that it did.
 
-    One that led past a missed visit took no longer than the time that there was for it.
+    A nurse who has begun work and changes her mode gets one such as `car, then foot`, with
+    journeys of its own, so that those which she has driven shorten no other walker's.
     """
-    made: dict[tuple[str, str], int] = {}
+    past, asked = history(followed, now), {nurse.id: nurse.mode for nurse in stated}
+    for who, mode in asked.items():
+        if mode not in travel.by_mode:
+            raise UsageError(f"{who} cannot go {in_words(mode)}: the day has no such journeys.")
+    modes = {nurse.id: present(nurse.mode) for nurse in published.nurses}
+    made: dict[str, Made] = defaultdict(dict)
+    whole = {(route.nurse_id, route.shift): route.stops for route in followed.routes}
     for route in past.routes:
-        rest = published.shift_of(route).rest
-        for leg, way in zip(legs(published, route), _ways(published, route), strict=False):
-            resting = route.break_start is not None and leg.opens <= route.break_start < leg.closes
-            room = leg.closes - leg.opens - (rest.duration if rest and resting else 0)
-            took = room if published.travel.between(*way) is None else min(leg.journey, room)
-            made[way] = min(took, made.get(way, took))
-    if not (made := {way: took for way, took in made.items() if travel.between(*way) != took}):
-        return travel
-    matrix = travel.matrix.copy()
-    for (origin, goal), took in made.items():
-        matrix[travel.index[origin], travel.index[goal]] = took
-    return replace(travel, matrix=matrix)
+        who, old = route.nurse_id, published.nurse[route.nurse_id].mode
+        modes[who] = mode = switched(old, asked.get(who, present(old)))
+        free, _, home = legs(published, route)[-1]
+        is_home = whole[who, route.shift] == route.stops and free + home <= now
+        for way, took in _made(published, route, is_home and mode not in MODES):
+            made[mode][way] = min(took, made[mode].get(way, took))
+
+    def by(mode: str) -> Travel:
+        own = travel.by_mode[present(mode)]
+        matrix = own.matrix.copy() if mode in made else own.matrix
+        for (origin, goal), took in made.get(mode, {}).items():
+            matrix[own.index[origin], own.index[goal]] = took
+        return replace(own, matrix=matrix, mode=mode)
+
+    return replace(
+        published,
+        nurses=tuple(replace(nurse, mode=modes[nurse.id]) for nurse in published.nurses),
+        travel=together(map(by, {*made, *(mode for mode in MODES if mode in travel.by_mode)})),
+    )
 
 
 def road_changes(published: Travel, read: Travel, used: Travel) -> Iterator[Change]:
     """`read` and `used` begin with the places of `published`, in order."""
-    known = len(published.locations)
-    if changed := np.count_nonzero(used.matrix[:known, :known] != published.matrix):
-        yield Change("travel", f"The time of {counted(int(changed), 'journey')} has changed.")
-    if kept := np.count_nonzero(used.matrix != read.matrix):
-        yield Change(
-            "kept", f"For {counted(int(kept), 'journey')} already made, the old time stays."
-        )
+    known, changed, kept = len(published.locations), 0, 0
+    for mode in set(MODES) & published.by_mode.keys():
+        matrix = used.by_mode[mode].matrix
+        changed += int(np.count_nonzero(matrix[:known, :known] != published.by_mode[mode].matrix))
+        kept += int(np.count_nonzero(matrix != read.by_mode[mode].matrix))
+    if changed:
+        yield Change("travel", f"The time of {counted(changed, 'journey')} has changed.")
+    if kept:
+        yield Change("kept", f"For {counted(kept, 'journey')} already made, the old time stays.")
     for old, new in zip(published.locations, read.locations, strict=False):
         if old != new:
             yield Change("travel", f"The coordinates of {old.id} have changed.")
 
 
-def _ways(day: Day, route: Route) -> Iterator[tuple[str, str]]:
-    here = day.shift_of(route).start_location
-    for stop in route.stops:
-        yield here, (here := day.visit[stop.visit_id].location_id)
+def _made(day: Day, route: Route, and_home: bool) -> Iterator[tuple[tuple[str, str], int]]:
+    """A journey that led past a missed visit took no longer than the time that there was for it."""
+    shift, travel = day.shift_of(route), day.travel_of(route.nurse_id)
+    places = [shift.start_location, *(day.visit[stop.visit_id].location_id for stop in route.stops)]
+    *there, home = legs(day, route)
+    for leg, way in zip(there, pairwise(places), strict=True):
+        resting = route.break_start is not None and leg.opens <= route.break_start < leg.closes
+        room = leg.closes - leg.opens - (shift.rest.duration if shift.rest and resting else 0)
+        yield way, room if travel.between(*way) is None else min(leg.journey, room)
+    if and_home and travel.between(places[-1], shift.end_location) is not None:
+        yield (places[-1], shift.end_location), home.journey

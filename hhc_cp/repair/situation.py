@@ -37,8 +37,8 @@ class Situation:
         statement.apply(said, day, self.past)
         self.amendments = statement.closed()
 
-        travel = as_travelled(day, read, self.past)
-        fit = Fit(replace(day, travel=travel), followed, self.amendments, self.rules, now)
+        lived = as_travelled(day, read, self.amendments.stated.nurses, followed, now)
+        fit = Fit(lived, followed, self.amendments, self.rules, now)
         self.remainder = Remainder(day, fit, self.rules, now)
         planned = slots(run.chosen.plan)
         self.before = {id: planned[id] for id in planned if id in self.remainder.amended.visit}
@@ -46,7 +46,7 @@ class Situation:
         self.news = (
             *(Change("missed", f"{id} did not take place.", id) for id in said.missed),
             *stated_changes(day, self.earlier, self.amendments),
-            *(road_changes(day.travel, read, travel) if files else ()),
+            *(road_changes(day.travel, read, lived.travel) if files else ()),
             *(each for each in kept if each.visit_id not in said.cancelled),
         )
 

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hhc_cp.domain import NO_ROAD, Break, Day, Route, Travel
+from hhc_cp.domain.modes import present
 from hhc_cp.repair.past import break_taken
 from hhc_cp.schedule.limits import back_by
-from hhc_cp.schedule.timeline import away, legs
+from hhc_cp.schedule.timeline import away, journey, legs
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,10 @@ def locate(
     day: Day, planned_with: Travel, route: Route, now: int, held_until: int
 ) -> Whereabouts | None:
     """None if the shift has no time left. A nurse who is held up has not set out."""
-    shift, travel = day.shift_of(route), day.travel
+    shift, travel = day.shift_of(route), day.travel.by_mode[present(day.nurse[route.nurse_id].mode)]
     done = sum(stop.start < now for stop in route.stops)
     gaps = legs(day, route)
-    opens, closes, journey = gaps[done]
+    opens, closes, _ = gaps[done]
     opens = max(opens, held_until)
     finished = 0 < done == len(route.stops)
 
@@ -48,15 +49,16 @@ def locate(
         rested = shift.rest.duration if shift.rest and pause is not None and pause >= opens else 0
         there = day.visit[route.stops[done].visit_id].location_id
         usual = (planned_with.between(here, there) or 0) if here in planned_with.index else 0
+        whole = journey(travel, here, there)
         in_time = opens + usual + resting + rested <= closes
-        if in_time and 0 <= (left := closes - free - resting) < usual and journey:
-            left, goal = min(journey, left + max(0, journey - usual)), travel.index[there]
+        if in_time and 0 <= (left := closes - free - resting) < usual and whole:
+            left, goal = min(whole, left + max(0, whole - usual)), travel.index[there]
             journeys, under_way = _from_the_road(journeys, travel.matrix[goal], goal, left), True
     elif finished and opens < now:
         # The plan counts journeys from her last visit, but she may be home by now.
         home = travel.matrix[travel.index[shift.end_location]]
         journeys = np.where(journeys == NO_ROAD, NO_ROAD, np.maximum(journeys, home))
-        if free + journey > back_by(shift):
+        if free + gaps[done].journey > back_by(shift):
             return None
     if not under_way:
         return Whereabouts(free, rest)

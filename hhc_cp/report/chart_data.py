@@ -1,14 +1,16 @@
 """The run as the page's scripts read it. Times are minutes, and things are named by index."""
 
+from itertools import pairwise
 from typing import Any
 
-from hhc_cp.domain import Day, Run
+from hhc_cp.domain import Day, Run, Travel
+from hhc_cp.domain.modes import present, way_between
 from hhc_cp.domain.units import MINUTE, cost_minutes, minutes, points, ticks
 from hhc_cp.report.geography import Layout
 from hhc_cp.report.outcome import Outcome, is_priced
-from hhc_cp.report.wording import clock, in_hours, service_label, start_windows
+from hhc_cp.report.wording import clock, in_hours, mode_label, service_label, start_windows
 from hhc_cp.schedule.activities import activities
-from hhc_cp.schedule.timeline import Itinerary
+from hhc_cp.schedule.timeline import Itinerary, Timeline
 
 Json = dict[str, Any]
 
@@ -25,7 +27,8 @@ def chart_data(run: Run, outcomes: list[Outcome], layout: Layout) -> Json:
         _point(outcome) | {"days": [pool.setdefault(i, len(pool)) for i in outcome.itineraries]}
         for outcome in outcomes
     ]
-    days = [_itinerary(itinerary, visit_idx, place_idx) for itinerary in pool]
+    roads = _Roads(run, layout)
+    days = [_itinerary(each, visit_idx, place_idx) | {"roads": roads.of(each)} for each in pool]
     return {
         "chosen": run.choice.point,
         "priced": is_priced(run),
@@ -39,6 +42,8 @@ def chart_data(run: Run, outcomes: list[Outcome], layout: Layout) -> Json:
         "nurses": [
             {
                 "id": nurse.name or nurse.id,
+                "mode": present(nurse.mode),
+                "travels": mode_label(day, nurse),
                 "skills": sorted(service_idx[skill] for skill in nurse.skills),
                 "shifts": [[minutes(s.start), s.end and minutes(s.end)] for s in nurse.shifts],
             }
@@ -59,8 +64,40 @@ def chart_data(run: Run, outcomes: list[Outcome], layout: Layout) -> Json:
         ],
         "points": front,
         "days": days,
+        "roads": [layout.course(line) for line in roads.used],
+        "straight": roads.some_unknown,
         "clock": _clock(day, [step for each in days for step in each["steps"]]),
     }
+
+
+class _Roads:
+    """Numbers the shapes that are drawn, since most are shared by several points."""
+
+    def __init__(self, run: Run, layout: Layout) -> None:
+        self._day = run.day
+        self._lines = {s.way: s.polyline for s in run.shapes if layout.geographic}
+        self.used: dict[str, int] = {}
+        self.some_unknown = False
+
+    def of(self, itinerary: Itinerary) -> list[list[int | None]]:
+        """For each leg of each route, its road, or None for a straight line."""
+        travel = self._day.travel_of(itinerary.nurse.id)
+        return [
+            [self._number(travel, *leg) for leg in pairwise(_places(timeline))]
+            for timeline in (itinerary.timelines if self._lines else ())
+        ]
+
+    def _number(self, travel: Travel, origin: str, goal: str) -> int | None:
+        way = way_between(travel, origin, goal)
+        if way in self._lines:
+            return self.used.setdefault(self._lines[way], len(self.used))
+        self.some_unknown |= bool(way) or travel.source != "osrm"
+        return None
+
+
+def _places(timeline: Timeline) -> list[str]:
+    stops = (call.visit.location_id for call in timeline.calls)
+    return [timeline.shift.start_location, *stops, timeline.shift.end_location]
 
 
 def _point(outcome: Outcome) -> Json:
@@ -85,14 +122,7 @@ def _itinerary(itinerary: Itinerary, visit_idx: dict[str, int], place_idx: dict[
         for timeline in itinerary.timelines
         for kind, start, end, call in activities(timeline)
     ]
-    routes = [
-        [
-            place_idx.get(timeline.shift.start_location),
-            *(place_idx[call.visit.location_id] for call in timeline.calls),
-            place_idx.get(timeline.shift.end_location),
-        ]
-        for timeline in itinerary.timelines
-    ]
+    routes = [[*map(place_idx.get, _places(timeline))] for timeline in itinerary.timelines]
     totals = (
         f"care {in_hours(itinerary.care)}, travel {in_hours(itinerary.travel)}, "
         f"waiting {in_hours(itinerary.wait)}"

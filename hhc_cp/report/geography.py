@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from hhc_cp.domain import NO_ROAD, Day, Travel
 from hhc_cp.domain.input_tables import NO_BASE
+from hhc_cp.domain.modes import Degrees
 from hhc_cp.domain.units import MINUTE
 
 KM_PER_DEGREE = 111.2
@@ -22,6 +23,15 @@ class Layout:
     places: dict[str, tuple[float, float]]
     geographic: bool
     """Kilometres east and north if so; otherwise minutes, in no particular direction."""
+    anchor: Degrees = (0, 0)
+    squeeze: float = 1
+    """A degree east over a degree north."""
+
+    def course(self, polyline: str) -> list[int]:
+        """Metres east and north of each bend from the one before, the first from the anchor."""
+        bends = _project(_decoded(polyline), self.anchor, self.squeeze)
+        steps = np.diff((bends * 1000).round().astype(int), axis=0, prepend=0)
+        return list(steps.ravel().tolist())
 
 
 def lay_out(day: Day) -> Layout:
@@ -33,18 +43,32 @@ def lay_out(day: Day) -> Layout:
         return Layout({}, geographic=False)
     rows = [day.travel.index[place] for place in ids]
     locations = [day.travel.locations[row] for row in rows]
-    degrees = np.array([(location.lon, location.lat) for location in locations], float)
-    geographic = bool(np.isfinite(degrees).all())
-    xy = _project(degrees) if geographic else _arrange(_distances(day.travel, np.array(rows)))
-    places = {place: (x, y) for place, (x, y) in zip(ids, xy.round(2).tolist(), strict=True)}
-    return Layout(places, geographic)
+    degrees = np.array([(location.lat, location.lon) for location in locations], float)
+
+    def named(xy: Floats, digits: int) -> dict[str, tuple[float, float]]:
+        return {place: (x, y) for place, (x, y) in zip(ids, xy.round(digits).tolist(), strict=True)}
+
+    if not np.isfinite(degrees).all():
+        return Layout(named(_arrange(_distances(day.travel, np.array(rows))), 2), geographic=False)
+    anchor, squeeze = (degrees[0, 0], degrees[0, 1]), np.cos(np.radians(degrees[:, 0].mean()))
+    return Layout(named(_project(degrees, anchor, squeeze), 3), True, anchor, squeeze)
 
 
-def _project(degrees: Floats) -> Floats:
+def _project(degrees: Floats, anchor: Degrees, squeeze: float) -> Floats:
     """Offsets from the first place, so that the page holds no patient's coordinates."""
-    east, north = (degrees - degrees[0]).T
-    east = (east + 180) % 360 - 180
-    return KM_PER_DEGREE * np.column_stack([east * np.cos(np.radians(degrees[:, 1].mean())), north])
+    north, east = (degrees - anchor).T
+    return KM_PER_DEGREE * np.column_stack([((east + 180) % 360 - 180) * squeeze, north])
+
+
+def _decoded(polyline: str) -> Floats:
+    """Each step is written five bits to a letter, the lowest first, with its sign in bit 0."""
+    steps, value, shift = [], 0, 0
+    for letter in polyline.encode():
+        value, shift = value | ((letter - 63) & 31) << shift, shift + 5
+        if letter - 63 < 32:
+            steps.append(~(value >> 1) if value & 1 else value >> 1)
+            value = shift = 0
+    return np.array(steps).reshape(-1, 2).cumsum(axis=0) / 1e5
 
 
 def _distances(travel: Travel, rows: NDArray[np.intp]) -> Floats:

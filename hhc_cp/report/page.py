@@ -74,6 +74,8 @@ def render_report(run: Run) -> str:
             has_skills=any(given(visit.service_id) for visit in run.day.visits),
             given=given,
             skills=skills(chosen),
+            estimated=wording.estimates(run.day),
+            mode_label=partial(wording.mode_label, run.day),
             geographic=layout.geographic,
             has_charts=has_charts,
             data=chart_data(run, outcomes, layout),

@@ -3,8 +3,9 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from hhc_cp.domain import Day, Visit
+from hhc_cp.domain import Day, Nurse, Visit
 from hhc_cp.domain.input_tables import given
+from hhc_cp.domain.modes import estimated, in_words, only
 from hhc_cp.domain.units import MINUTE, cost_minutes, minutes, points
 
 
@@ -81,3 +82,17 @@ def service_label(day: Day, service_id: str | None) -> str:
     """A set-aside visit may name a service that does not exist, or none."""
     service = day.service.get(service_id or "")
     return (service and service.name) or given(service_id) or ""
+
+
+def estimates(day: Day) -> str:
+    """`Travel times on foot are estimates`, or nothing if none are."""
+    modes = estimated(only(day.travel, (nurse.mode for nurse in day.nurses)))
+    if {nurse.mode for nurse in day.nurses} <= {*modes}:
+        return "Travel times are estimates" if modes else ""
+    return f"Travel times {' and '.join(map(in_words, modes))} are estimates" if modes else ""
+
+
+def mode_label(day: Day, nurse: Nurse) -> str:
+    """Nothing where the day names no mode and uses no map, so that car is only the default."""
+    plain = all(each.mode == "car" for each in day.nurses) and day.travel.source != "osrm"
+    return "" if plain else in_words(nurse.mode)

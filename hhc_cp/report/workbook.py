@@ -9,6 +9,7 @@ from xlsxwriter import Workbook
 from hhc_cp.domain import Day, Run
 from hhc_cp.domain.amendments import Change
 from hhc_cp.domain.input_tables import given
+from hhc_cp.domain.modes import in_words
 from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.report.notes import call_notes
 from hhc_cp.report.outcome import Outcome, cause, outcome_of
@@ -25,7 +26,7 @@ COLUMNS = {
     "window travel_min wait_min late_min notes nurse_name patient_name address changed",
     "Unserved": "visit_id patient_id service_id cause reason detail patient_name address",
     "Nurses": "nurse_id visits leaves back care_min travel_min wait_min downgrading unused_skills "
-    "name",
+    "name mode",
     "Front": "point chosen downgrading travel_min cost extra_cost downgrading_saved quality",
     "Findings": "severity table row column message",
     "About": "item value",
@@ -125,6 +126,7 @@ def _nurses(outcome: Outcome) -> Iterator[Row]:
         yield {
             "nurse_id": itinerary.nurse.id,
             "name": itinerary.nurse.name,
+            "mode": itinerary.nurse.mode,
             "visits": len(itinerary.calls),
             "leaves": "; ".join(clock(day, timeline.leave) for timeline in itinerary.timelines),
             "back": "; ".join(clock(day, timeline.back) for timeline in itinerary.timelines),
@@ -152,7 +154,12 @@ def _front(run: Run) -> Iterator[Row]:
 
 
 def _about(run: Run, chosen: Outcome) -> Iterator[Row]:
-    estimated = run.day.travel.source == "estimate"
+    travel = run.day.travel
+    sources = [
+        ("estimated" if own.source == "estimate" else own.source)
+        + (f" {in_words(mode)}" if travel.by_mode.keys() != {"car"} else "")
+        for mode, own in travel.by_mode.items()
+    ]
     facts: Row = {
         "Service date": run.day.service_date.isoformat(),
         "Time zone": run.day.timezone,
@@ -161,7 +168,7 @@ def _about(run: Run, chosen: Outcome) -> Iterator[Row]:
         "Chosen point": f"{run.choice.point} of {len(run.front.points)}",
         "Why": run.choice.reason,
         "Chosen by": run.choice.chosen_by or f"the {run.choice.policy} policy",
-        "Travel times": "estimated from straight lines" if estimated else run.day.travel.source,
+        "Travel times": "; ".join(sources),
     }
     return ({"item": item, "value": value} for item, value in facts.items())
 

@@ -3,15 +3,20 @@
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Literal
+from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
 from pydantic import Field, PositiveFloat, ValidationInfo, field_validator
 
+from hhc_cp.domain import MODES
 from hhc_cp.domain.input_tables import TABLES
 from hhc_cp.settings.section import Section
 
 Unit = Literal["seconds", "minutes", "hours"]
+
+PARKING_MIN = {"car": 3, "bike": 2, "foot": 1}
+"""What `hhc init` writes."""
+DETOUR_FACTOR, SPEED_KMH = 1.3, 30
 
 _HOURS = r"\s*([0-3]?\d|4[0-7]):[0-5]\d\s*[-–]\s*([0-3]?\d|4[0-7]):[0-5]\d\s*"
 
@@ -130,12 +135,21 @@ class InputSettings(Section):
 
 
 class TravelSettings(Section):
-    """Where travel times come from when the day has no matrix."""
+    """Where travel times come from when the day has no matrix, and what is added to them."""
 
+    roads: str | None = Field(default=None, min_length=1, examples=["roads"])
+    """The local folder of a map that hhc roads has prepared. That command sets it."""
+    parking_min: dict[str, Annotated[float, Field(ge=0, le=120)]] = Field(
+        default={}, examples=[PARKING_MIN]
+    )
+    """By mode, the minutes of parking and getting in, added to every journey between different
+    places. Unset, it is 0."""
     osrm_url: str | None = Field(default=None, examples=["http://127.0.0.1:5000"])
-    """Your OSRM server. It is sent patients' coordinates. Unset, times are estimated."""
+    """In place of a map, your OSRM server for cars. It is sent patients' coordinates."""
+    osrm_urls: dict[str, str] = Field(default={}, examples=[{"bike": "http://127.0.0.1:5001"}])
+    """A server for each mode: car, bike or foot. One server knows only one."""
     osrm_profile: str = Field(default="driving", pattern=r"^[\w-]+$")
-    """The profile in its URLs."""
+    """The profile in the URLs of osrm_url. OSRM itself ignores it."""
     osrm_timeout_seconds: PositiveFloat = 30
     """How long to wait for one answer."""
     osrm_retries: int = Field(default=3, ge=0, le=10)
@@ -143,25 +157,49 @@ class TravelSettings(Section):
     osrm_cache: str | None = Field(default=None, examples=["/var/cache/hhc"])
     """The folder that remembers its answers. Unset, it is osrm-cache in the work folder."""
     estimate_if_osrm_fails: bool = False
-    """If the server fails, plan with estimates and a warning, instead of failing the run."""
+    """If the engine or a server fails, plan with estimates and a warning, instead of failing."""
     max_snap_m: PositiveFloat = 1000
-    """A place farther than this from the server's nearest road is set aside."""
-    detour_factor: float = Field(default=1.3, ge=1, le=10)
-    """For estimates: the length of the road over that of the straight line."""
-    speed_kmh: float = Field(default=30, ge=1, le=300)
-    """For estimates: the mean speed along the road."""
+    """A place farther than this from the map's nearest road is set aside."""
+    fitted_estimate: bool = False
+    """Estimate journeys by car as fitted to a real map, on which short ones are slower. Setting
+    detour_factor or speed_kmh turns this off."""
+    detour_factor: float | None = Field(default=None, ge=1, le=10, examples=[DETOUR_FACTOR])
+    """For estimates by car at one speed: the length of the road over that of the straight line."""
+    speed_kmh: float | None = Field(default=None, ge=1, le=300, examples=[SPEED_KMH])
+    """For estimates by car at one speed: the mean speed along the road."""
     max_distance_km: PositiveFloat = 200
     """A place farther than this from the middle of the others is taken for a mistake."""
 
     @field_validator("osrm_url")
     @classmethod
-    def _web_address(cls, url: str | None) -> str | None:
-        if url is None:
-            return None
-        parts = urlsplit(url)
-        if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
-            raise ValueError("give the server's address, such as http://127.0.0.1:5000")
-        return url.rstrip("/")
+    def _one_server(cls, url: str | None) -> str | None:
+        return None if url is None else _web_address(url)
+
+    @field_validator("osrm_urls")
+    @classmethod
+    def _servers(cls, urls: dict[str, str]) -> dict[str, str]:
+        return {mode: _web_address(url) for mode, url in urls.items()}
+
+    @field_validator("osrm_urls", "parking_min")
+    @classmethod
+    def _known_modes(cls, by_mode: dict[str, object]) -> dict[str, object]:
+        for mode in by_mode:
+            _require(mode, MODES, "mode")
+        return by_mode
+
+    @field_validator("roads")
+    @classmethod
+    def _local(cls, folder: str | None) -> str | None:
+        if folder and "://" in folder:
+            raise ValueError("the engine reads only a local folder; give its path")
+        return folder
+
+
+def _web_address(url: str) -> str:
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+        raise ValueError("give the server's address, such as http://127.0.0.1:5000")
+    return url.rstrip("/")
 
 
 def _require(name: str, known: Iterable[str], what: str) -> None:

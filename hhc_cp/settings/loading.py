@@ -20,7 +20,7 @@ from hhc_cp.settings.text_encoding import EncodingError, encoding_of
 def load_settings(path: str | os.PathLike[str] | None = None) -> Settings:
     """The settings in a TOML file: `path`, or else $HHC_CONFIG, or else the defaults.
 
-    Relative folders under `[paths]` are taken from the file's own folder.
+    Relative folders under `[paths]`, and `roads`, are taken from the file's own folder.
     """
     path = path or os.environ.get("HHC_CONFIG")
     if not path:
@@ -38,13 +38,15 @@ def load_settings(path: str | os.PathLike[str] | None = None) -> Settings:
         cure = "Text goes in straight quotes, and a Windows path in single ones: 'C:\\hhc'."
         raise UsageError(f"{file} is not TOML: {error}. {cure}") from None
     settings = _validate(values, str(file))
-    folders = {
-        name: folder
-        if "://" in folder
-        else str((file.parent / Path(folder).expanduser()).resolve())
-        for name, folder in settings.paths.model_dump().items()
-    }
-    return override(settings, paths=folders)
+
+    def found(folder: str) -> str:
+        if "://" in folder:
+            return folder
+        return str((file.parent / Path(folder).expanduser()).resolve())
+
+    if roads := settings.travel.roads:
+        settings = override(settings, travel={"roads": found(roads)})
+    return override(settings, paths={name: found(folder) for name, folder in settings.paths})
 
 
 def override(settings: Settings, **sections: Mapping[str, Any]) -> Settings:

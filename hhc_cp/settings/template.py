@@ -42,7 +42,7 @@ def _table(
         if prefix + name in values:
             yield from _assignments(name, values[prefix + name])
         else:
-            yield f"# {name} = {_toml(field.examples[0] if field.examples else value)}"
+            yield f"# {name} = {toml_value(field.examples[0] if field.examples else value)}"
     for name, value in section:
         if isinstance(value, Section):
             yield "\n"
@@ -52,20 +52,20 @@ def _table(
 def _assignments(key: str, value: Any) -> Iterator[str]:
     """A line for each entry of a table, so that one is easy to change or to add."""
     if not isinstance(value, dict) or not value:
-        yield f"{key} = {_toml(value)}"
+        yield f"{key} = {toml_value(value)}"
         return
     for name, item in value.items():
         bare = re.fullmatch(r"[\w-]+", name, re.ASCII)
-        yield from _assignments(f"{key}.{name if bare else _toml(name)}", item)
+        yield from _assignments(f"{key}.{name if bare else toml_value(name)}", item)
 
 
 def _comment(text: str | None) -> list[str]:
     return [f"## {line}" for line in wrap(cleandoc(text or ""), 97)]
 
 
-def _toml(value: Any) -> str:
+def toml_value(value: Any) -> str:
     value = to_jsonable_python(value)
     if isinstance(value, dict):
-        pairs = (f"{json.dumps(key)} = {_toml(item)}" for key, item in value.items())
+        pairs = (f"{json.dumps(key)} = {toml_value(item)}" for key, item in value.items())
         return f"{{ {', '.join(pairs)} }}"
     return json.dumps(value, ensure_ascii=False)

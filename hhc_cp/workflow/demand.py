@@ -100,7 +100,9 @@ def _same_map(day: Day, other: Day) -> bool:
         if (twin := theirs[place.id]).lat and twin.lon and place.lat and place.lon
     ]
     journeys = [
-        isclose(day.travel.between(*leg) or 0, other.travel.between(*leg) or 0, rel_tol=0.15)
+        isclose(ours.between(*leg) or 0, same.between(*leg) or 0, rel_tol=0.15)
+        for mode, ours in day.travel.by_mode.items()
+        if (same := other.travel.by_mode.get(mode))
         for leg in pairwise(place.id for place in shared)
     ]
     return _mostly(located or journeys or [True])

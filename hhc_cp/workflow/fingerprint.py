@@ -1,11 +1,12 @@
 """A digest of a day as it was read, which edits that mean nothing to that day leave unchanged."""
 
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from hhc_cp.domain import Day
+from hhc_cp.domain.modes import only
 from hhc_cp.publishing.files import digest
 
 _INCIDENTAL = ("row", "detail")
@@ -14,6 +15,7 @@ _INCIDENTAL = ("row", "detail")
 
 def day_digest(day: Day) -> str:
     """Equal for days that differ only in the order and the numbers of their rows."""
+    day = replace(day, travel=only(day.travel, (nurse.mode for nurse in day.nurses)))
     order = np.argsort([location.id for location in day.travel.locations], kind="stable")
 
     def spelt(value: Any) -> str:

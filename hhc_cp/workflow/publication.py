@@ -16,6 +16,8 @@ from hhc_cp.publishing.stored import dump_run
 from hhc_cp.publishing.writing import store_run
 from hhc_cp.schedule.calls import CALLS, call_findings
 from hhc_cp.settings import Settings
+from hhc_cp.workflow.recorded import as_recorded
+from hhc_cp.workflow.tracing import traced
 
 
 def publish_run(
@@ -40,6 +42,8 @@ def publish_run(
     if origin is None:
         earlier = current_manifest(root, service_date)
         origin = Origin.of(earlier) if earlier else Origin.unrecorded(settings)
+    if any(own.source == "osrm" for own in run.day.travel.by_mode.values()):
+        run = traced(run, as_recorded(settings, origin.settings).travel)
     return store_run(run, origin, root, _render(run, origin), replaces)
 
 

@@ -20,15 +20,13 @@ from hhc_cp.repair.merging import row_name
 from hhc_cp.repair.past import history
 from hhc_cp.repair.repairing import SECONDS
 from hhc_cp.schedule.wording import listed
-from hhc_cp.settings import Settings, override
+from hhc_cp.settings import Settings
 from hhc_cp.workflow import clock
 from hhc_cp.workflow.continuity import prefer_known_nurses
 from hhc_cp.workflow.fingerprint import day_digest
 from hhc_cp.workflow.inputs import DayFiles
 from hhc_cp.workflow.proposals import Proposal, past_cautions
-
-_READING = ("input", "travel", "rules", "continuity")
-"""The settings that decide what day a set of files gives."""
+from hhc_cp.workflow.recorded import as_recorded
 
 
 @dataclass(frozen=True)
@@ -52,14 +50,20 @@ def propose_repair(
 ) -> Proposal:
     before, read, solve = current.run, read or Reading(), settings.solve
     said = replace(said, added=(*said.added, *read.visits))
-    warnings = tuple(
-        f for f in read.findings if not describes_input(f) and f not in before.findings
-    )
-    noted = replace(before, findings=(*before.findings, *warnings))
+    day, given, found = before.day, read.files, read.findings
+    if new := {nurse.mode for nurse in said.nurses} - day.travel.by_mode.keys():
+        settings = _as_planned(settings, current)
+        day, told = intake.add_modes(day, new, settings)
+        if given:  # Their journeys replace the published ones, and may reach new places.
+            read_day, told = intake.add_modes(given.day, new, settings)
+            given = replace(given, day=read_day)
+        found += told
+    warnings = tuple(f for f in found if not describes_input(f) and f not in before.findings)
+    noted = replace(before, day=day, findings=(*before.findings, *warnings))
     run = repair(
         noted,
         said,
-        read.files,
+        given,
         seconds=seconds,
         seed=solve.seed,
         iterations=solve.iterations,
@@ -75,8 +79,14 @@ def read_files(
     """The whole day as it now stands. A row that is newly invalid refuses it all."""
     run, settings = current.run, _as_planned(settings, current)
     given, read_at = replace(given, settings=settings), clock.now().isoformat()
-    day, findings = intake.read_day(given.source, run.day.service_date, settings, given.standing)
-    known = {row_name(row) for row in amendments_of(run).filed.set_aside}
+    # A nurse may stay, or keep a mode, that the files do not have.
+    said = amendments_of(run)
+    filed = set() if partial else {(nurse.id, nurse.mode) for nurse in said.filed.nurses}
+    modes = {nurse.mode for nurse in said.stated.nurses if (nurse.id, nurse.mode) not in filed}
+    day, findings = intake.read_day(
+        given.source, run.day.service_date, settings, given.standing, modes
+    )
+    known = {row_name(row) for row in said.filed.set_aside}
     told = {(f.table, f.column, f.message) for f in run.findings}
     errors = tuple(f for f in findings if f.severity == "error")
     if any(row_name(row) not in known for row in day.set_aside) or any(
@@ -118,14 +128,8 @@ def read_additions(settings: Settings, current: Edition, source: Place) -> Readi
 
 
 def _as_planned(settings: Settings, current: Edition) -> Settings:
-    """Files read in another way would seem to have changed, so unset sections are the run's."""
-    recorded, defaults = current.manifest.get("settings", {}), Settings().model_dump(mode="json")
-    sections = {
-        name: {key: value for key, value in recorded[name].items() if value != own.get(key, value)}
-        for name, own in defaults.items()
-        if name in _READING and name in recorded and name not in settings.model_fields_set
-    }
-    return override(settings, **sections).model_copy(update={"timezone": current.run.day.timezone})
+    settings = as_recorded(settings, current.manifest.get("settings", {}))
+    return settings.model_copy(update={"timezone": current.run.day.timezone})
 
 
 def _is_whole_day(given: DayFiles) -> bool:

@@ -13,6 +13,7 @@ from tests.report.runs import (
     night_run,
     run_of,
     three_point_run,
+    walkers_run,
 )
 
 pytestmark = pytest.mark.browser
@@ -195,3 +196,11 @@ def test_a_day_with_no_trade_off_or_depot_still_has_its_schedule_and_map(page, s
     page.select_option("#nurse", "0")
     expect(page.locator("#schedule-hint")).to_contain_text("Ann: care 1")
     expect(page.locator("#timeline .ytick")).to_have_text(["1. P1", "2. P2"])
+
+
+def test_the_map_goes_round_the_corners_of_a_road_and_names_the_modes(page, show):
+    show(page, walkers_run())
+    lines = page.evaluate("document.getElementById('map').data.filter(t => t.mode == 'lines')")
+    corners = {spot for line in lines for spot in zip(line["x"], line["y"], strict=True)}
+    assert (-2.224, 1.112) in corners  # From P, which is the first place.
+    expect(page.locator("#map .legend")).to_contain_text("On foot")

@@ -219,3 +219,18 @@ def test_an_absence_and_its_relief_can_be_one_repair(desk):
     relief = desk.form("relief", id="R", base="depot", start="09:00", end="15:00", skills="A")
     assert desk.publish(desk.ask(relief.after(both))) == ""
     assert desk.plan == {"U": ("N", "08:00"), "V": ("R", "10:30"), "W": ("R", "12:00")}
+
+
+def test_a_relief_nurse_who_cycles_keeps_her_times_when_the_files_bring_a_new_place(desk, tmp_path):
+    relief = {"id": "R", "base": "depot", "start": "09:00", "skills": "C", "mode": "bike"}
+    job = desk.ask(desk.form("relief", **relief))
+    assert "by bike are rough estimates" in job.read(Answer).findings[0].message
+    assert desk.publish(job) == ""
+    cycling = desk.board.day.travel_of("R").between("depot", "U")
+    assert cycling > 20_000
+
+    write_day(day(NURSES, [*VISITS, visit("New", "C")]), tmp_path / "new")
+    upload = desk.upload({file.name: file.read_bytes() for file in (tmp_path / "new").iterdir()})
+    said = jobs.Disruption(desk.board.now)
+    assert desk.publish(desk.ask(jobs.Repair(said=said, upload=upload.token))) == ""
+    assert desk.board.slots["New"] == (("R",), pytest.approx(desk.board.now + cycling, abs=1000))

@@ -9,6 +9,7 @@ from hhc_cp.publishing.history import read_history
 from hhc_cp.workflow.choosing import choose_point
 from tests.builders import DATE, tiny_day
 from tests.publishing.runs import rows, sample_run, settings_for
+from tests.report.runs import walkers_run
 
 FORMAT_1 = Path(__file__).parent / "format-1"
 """Published by release 0.1.0, less its report and workbook. Never write it again."""
@@ -20,8 +21,9 @@ def test_a_day_with_any_rule_comes_back_unchanged(seed):
     assert stored.load_day(stored.dump_day(day, ())) == (day, ())
 
 
-def test_a_run_comes_back_unchanged():
-    assert stored.load_run(stored.dump_run(sample_run())) == sample_run()
+@pytest.mark.parametrize("run", [sample_run(), walkers_run()])
+def test_a_run_comes_back_unchanged(run):
+    assert stored.load_run(stored.dump_run(run)) == run
 
 
 def test_a_field_added_to_the_domain_must_be_given_a_place_in_the_format():

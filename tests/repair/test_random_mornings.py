@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import pytest
 
-from hhc_cp.domain import RULE_SETS
+from hhc_cp.domain import MODES, RULE_SETS
 from hhc_cp.domain.units import ticks
 from hhc_cp.publishing.stored import dump_run, load_run
 from hhc_cp.repair.changes import slots
+from hhc_cp.repair.memory import amendments_of
 from hhc_cp.schedule.limits import allow_overtime
 from hhc_cp.solving import cheapest
 from hhc_cp.solving.budget import Budget
@@ -60,6 +61,11 @@ def events(run, now, rng, serial):
     return {
         "absent": absent,
         "missed": missed,
+        "nurses": tuple(
+            replace(each, mode=rng.choice([m for m in MODES if m in run.day.travel.by_mode]))
+            for each in amendments_of(run).stated.nurses
+            if run.day.travel.others and rng.random() < 0.3
+        ),
         "late": {w: now + rng.randint(0, 60) for w in some(run.day.nurse.keys() - set(absent))},
         "cancelled": some(run.day.visit.keys() - (done.keys() - set(missed))),
         "added": tuple(
@@ -83,6 +89,7 @@ def live_through(seed):
         said, given = events(run, now, rng, serial), None
         if rng.random() < 0.6:
             before, files = files, (given := edited(files, rng, serial))
+            del said["nurses"]  # They would overrule the files.
             taken_out |= before.visit.keys() - files.visit.keys()
             off = {w: at for w, at in off.items() if before.nurse.get(w) == files.nurse.get(w)}
         run = load_run(dump_run(mend(run, now, given, **said).run))

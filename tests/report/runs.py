@@ -4,8 +4,20 @@ from dataclasses import replace
 from datetime import date
 
 from hhc_cp.checker import check
-from hhc_cp.domain import Choice, Finding, Front, GridEntry, Point, Rules, Run, Service, Unserved
+from hhc_cp.domain import (
+    Choice,
+    Finding,
+    Front,
+    GridEntry,
+    Location,
+    Point,
+    Rules,
+    Run,
+    Service,
+    Unserved,
+)
 from hhc_cp.domain.input_tables import ANY_SERVICE, NO_BASE
+from hhc_cp.domain.modes import Shape, Way
 from hhc_cp.domain.units import COST_MINUTE, ticks
 from tests.builders import day, nurse, plan, route, shift, visit
 
@@ -130,3 +142,14 @@ def bare_run():
             Finding("visits", 1, "Extra", "warning", "The column was not read."),
         ],
     )
+
+
+def walkers_run():
+    """Dee drives, by estimate. Wyn walks to Q round a corner 1.112 km north of the depot."""
+    today = day([nurse("Dee"), nurse("Wyn", mode="foot")], [visit("P"), visit("Q")])
+    spots = {"P": (0.0, 0.02), "Q": (0.01, 0.01), "depot": (0.0, 0.0)}
+    car = replace(today.travel, locations=tuple(Location(id, *at) for id, at in spots.items()))
+    foot = replace(car, source="osrm", mode="foot")
+    today = replace(today, travel=replace(car, source="estimate", others=(foot,)))
+    run = run_of(today, plan(route("Dee", ("P", 10)), route("Wyn", ("Q", 10))))
+    return replace(run, shapes=(Shape(Way("foot", spots["depot"], spots["Q"]), "??o}@??o}@"),))

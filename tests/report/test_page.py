@@ -19,6 +19,7 @@ from tests.report.runs import (
     night_run,
     run_of,
     three_point_run,
+    walkers_run,
 )
 
 
@@ -209,3 +210,11 @@ def test_how_the_day_was_read_stands_apart_from_what_needs_a_look():
 
 def test_an_empty_day_is_not_shown_as_a_success():
     assert 'class="headline warn"' in markup(run_of(day([nurse("Ann", "A")], []), plan()))
+
+
+def test_each_nurse_s_mode_is_shown_and_only_the_estimated_one_is_marked():
+    run = walkers_run()
+    assert "Travel times by car are estimates" in section(run, "summary")
+    sheets = section(run, "sheets")
+    assert "by car (estimate)" in sheets and "on foot" in sheets and sheets.count("(estimate)") == 1
+    assert "straight lines elsewhere" in section(run, "routes")

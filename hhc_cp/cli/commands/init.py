@@ -66,7 +66,9 @@ def _from_export(
     if not export.exists():
         raise UsageError(f"{export} does not exist. Give the export's folder, or one workbook.")
     proposal = propose(export, settings)
-    config = write_settings(folder, settings.timezone, proposal.values, proposal.guesses)
+    config = write_settings(
+        folder, settings.timezone, proposal.values, proposal.guesses, proposal.has_matrix
+    )
     service_date = service_date or proposal.sample_date or default_date(export, settings)
     console.print(f"Wrote {config}, and tried it on {service_date}.\n", soft_wrap=True)
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from hhc_cp.intake.names import quoted
+from hhc_cp.intake.names import header_key, quoted
 
 MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0}
 
@@ -28,6 +28,17 @@ FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "active", *"✓✔☑✅√
 _PRIORITIES = {"low": -1, "high": 1, "urgent": 2, "critical": 3} | dict.fromkeys(
     ("medium", "med", "normal", "routine", "standard"), 0
 )
+_MODES = {
+    word: mode
+    for mode, words in {
+        "car": "car cars drive drives driver driving cardriver auto van vehicle companycar poolcar "
+        "motorbike motorcycle moped",
+        "bike": "bike bikes bicycle cycle cycles cycling cyclist biking ebike electricbike "
+        "pushbike",
+        "foot": "foot onfoot walk walks walker walking pedestrian nondriver nocar",
+    }.items()
+    for word in words.split()
+}
 
 
 class CellError(ValueError):
@@ -137,3 +148,7 @@ def _finite(digits: str, fault: str) -> float:
     if not _NUMBER.fullmatch(digits) or not math.isfinite(value := float(digits.replace(",", "."))):
         raise CellError(fault)
     return value
+
+
+def mode_named(text: str) -> str | None:
+    return _MODES.get(header_key(re.sub(r"(?i)^(by|on|own|has)( an?)?\s", "", text)))

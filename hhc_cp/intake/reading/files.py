@@ -7,12 +7,13 @@ from pathlib import Path
 
 from upath import UPath
 
+from hhc_cp.domain.input_tables import is_travel
 from hhc_cp.intake import limits
 from hhc_cp.intake.ledger import UnreadableError
-from hhc_cp.intake.names import header_key
 from hhc_cp.intake.reading import web_pages, workbooks
 from hhc_cp.intake.reading.delimited import read_delimited
 from hhc_cp.intake.reading.grid import Cells, Grid, text_of
+from hhc_cp.intake.reading.usual import table_named
 
 AnyPath = Path | UPath
 
@@ -33,7 +34,7 @@ def open_grid(
     source: Source, table: str, encoding: str | None, is_header: Callable[[str], bool]
 ) -> Grid:
     """The format is told by the content, since exports often carry the wrong suffix."""
-    limit = limits.TRAVEL_BYTES if table == "travel" or source.sheet else limits.TABLE_BYTES
+    limit = limits.TRAVEL_BYTES if is_travel(table) or source.sheet else limits.TABLE_BYTES
     data = read_bytes(source.path, limit)
     if workbooks.is_workbook(data):
         return _sheet(data, source, table)
@@ -78,7 +79,7 @@ def _sheet(data: bytes, source: Source, table: str) -> Grid:
     if source.sheet:
         return workbooks.read_sheet(data, source.sheet)
     sheets = list(workbooks.sheets(data))
-    named = [sheet for sheet in sheets if header_key(sheet) == table]
+    named = [sheet for sheet in sheets if table_named(sheet) == table]
     grid = workbooks.read_sheet(data, (named or sheets)[0])
     if not named and len(sheets) > 1:
         grid.warnings.append(

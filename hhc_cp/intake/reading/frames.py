@@ -4,10 +4,11 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from hhc_cp.domain.input_tables import TABLES
+from hhc_cp.domain.input_tables import TABLES, is_travel
 from hhc_cp.errors import UsageError
 from hhc_cp.intake.names import did_you_mean, header_key, quoted
 from hhc_cp.intake.reading.grid import Cells, Grid, text_of
+from hhc_cp.intake.reading.usual import table_named
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,10 +34,10 @@ def frames_of(tables: Mapping[Any, Any]) -> dict[str, Frame]:
 
     frames: dict[str, Frame] = {}
     for name, data in tables.items():
-        if (table := header_key(str(name))) not in TABLES:
+        if not (table := table_named(str(name))):
             raise UsageError(
                 f"{quoted(name)} is no table of a day. Use {', '.join(TABLES)}."
-                + did_you_mean(table, TABLES)
+                + did_you_mean(header_key(str(name)), TABLES)
             )
         if table in frames:
             raise UsageError(f"The table {table} is given twice. Keep one.")
@@ -54,7 +55,7 @@ def _with_index(data: "pd.DataFrame", table: str) -> "pd.DataFrame":
     if any(name is not None for name in index.names):
         levels = [idx for idx, name in enumerate(index.names) if name not in data.columns]
         return data.reset_index(levels, allow_duplicates=True) if levels else data
-    square = table == "travel" and set(map(text_of, index)) <= set(map(text_of, data.columns))
+    square = is_travel(table) and set(map(text_of, index)) <= set(map(text_of, data.columns))
     if index.dtype.kind in "iu" and not square:
         return data
     first = next(iter(TABLES[table]))

@@ -41,6 +41,7 @@ def parsers_for(
         by_kind: dict[str, Parser] = {
             "id": cells.identifier,
             "text": str,
+            "mode": str,
             "list": cells.id_list,
             "number": partial(cells.number, decimal_comma=comma),
             "whole": partial(whole, decimal_comma=comma),

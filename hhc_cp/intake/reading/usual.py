@@ -5,7 +5,9 @@ Unlike our own names they are only hints: a column is taken if it also holds wha
 
 from itertools import product
 
+from hhc_cp.domain.input_tables import TABLES, TRAVEL_TABLES
 from hhc_cp.intake.names import header_key
+from hhc_cp.intake.reading.cells import mode_named
 
 
 def _each(*parts: str) -> list[str]:
@@ -39,6 +41,12 @@ _SELECTION = {
     "cancelled": _each("is cancelled|is canceled|cancel|on hold|suspended|deleted|in hospital"),
 }
 
+_JOURNEYS = {
+    "from": _each("from|origin|source|start", f"{_ID}|location|{_PATIENT}|"),
+    "to": _each("to|destination|dest|target|end", f"{_ID}|location|{_PATIENT}|"),
+    "minutes": _each("travel|drive|driving|journey|", "minutes|mins|time|duration|seconds|secs"),
+}
+
 USUAL: dict[str, dict[str, list[str]]] = {
     "services": {
         "service_id": _each("service|skill|task|care type|visit type|call type", f"{_ID}|")
@@ -60,6 +68,9 @@ USUAL: dict[str, dict[str, list[str]]] = {
         "start_location": _each("starts at|start from|starts from|start base|start place"),
         "end_location": _each("ends at|end base|end place|finish location"),
         "max_visits": _each("max|maximum", "calls|visits"),
+        "mode": _each("travel|transport|transportation", "mode|method|type|")
+        + _each("mode|method|means", "of", "travel|transport|transportation")
+        + _each("travels by|travel by|driver or walker|driver walker"),
         "lat": _each("home|", _LAT),
         "lon": _each("home|", _LON),
         **_SELECTION,
@@ -103,13 +114,7 @@ USUAL: dict[str, dict[str, list[str]]] = {
         "notes": _each(f"{_VISIT}|care|", "notes|note|comments|comment|instructions"),
         **_SELECTION,
     },
-    "travel": {
-        "from": _each("from|origin|source|start", f"{_ID}|location|{_PATIENT}|"),
-        "to": _each("to|destination|dest|target|end", f"{_ID}|location|{_PATIENT}|"),
-        "minutes": _each(
-            "travel|drive|driving|journey|", "minutes|mins|time|duration|seconds|secs"
-        ),
-    },
+    **dict.fromkeys(TRAVEL_TABLES.values(), _JOURNEYS),
     "locations": {
         "location_id": _each(f"location|place|site|{_PATIENT}", f"{_ID}|")
         + _each(f"id|{_ID}")
@@ -130,3 +135,11 @@ RANGES = {
     ),
 }
 """Headers of a column that holds both ends, such as 08:00-10:00, and the column that it fills."""
+
+
+def table_named(name: str) -> str | None:
+    """The table that has this name. Travel walking is as good as travel_foot."""
+    key = header_key(name)
+    if key.startswith("travel") and (mode := mode_named(key[6:].removeprefix("by"))):
+        return TRAVEL_TABLES[mode]
+    return key if key in TABLES else None

@@ -10,6 +10,7 @@ from hhc_cp.domain.input_tables import SHOWN_ONLY, TABLES
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import header_key, quoted, words_of
 from hhc_cp.intake.reading import contents
+from hhc_cp.intake.reading.cells import mode_named
 from hhc_cp.intake.reading.ranges import named, ranges_in
 from hhc_cp.intake.reading.usual import RANGES, USUAL
 from hhc_cp.intake.reading.weekdays import DayHeader, day_header, day_headers
@@ -298,6 +299,7 @@ class Vocabulary:
             "date": contents.is_date,
             "days": contents.is_weekdays,
             "flag": contents.is_flag,
+            "mode": mode_named,
         }
         return contents.most(texts, tests.get(TABLES[self.table][column].kind, bool))
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from datetime import timedelta
 from itertools import zip_longest
 
+from hhc_cp.domain.input_tables import is_travel
 from hhc_cp.intake.reading import contents
-from hhc_cp.intake.reading.cells import plain
+from hhc_cp.intake.reading.cells import mode_named, plain
 from hhc_cp.intake.reading.headers import Top
 from hhc_cp.intake.reading.ranges import ranges_in
 from hhc_cp.intake.reading.times import time_of_day
@@ -82,7 +83,7 @@ def columns_of(
         if len(among) == len(columns) and not {*known, *guessed} & set(columns):
             guessed.update(zip(columns, among, strict=True))
 
-    if table == "travel":
+    if is_travel(table):
         take("from", "to", among=_ends(profile))
         take("minutes", among=profile.having(contents.is_length))
         return guessed
@@ -91,6 +92,7 @@ def columns_of(
         take("location_id", among=(profile.naming(places) or profile.labels)[:1])
     elif table == "nurses":
         take("nurse_id", among=profile.labels[:1])
+        take("mode", among=profile.having(mode_named))
         take("shift_start", "shift_end", among=_in_order(profile))
         take("shift_start", among=profile.having(ranges_in))
     elif table == "visits":

@@ -9,16 +9,17 @@ from itertools import islice
 from statistics import median
 from typing import Any
 
-from hhc_cp.domain.input_tables import TABLES
+from hhc_cp.domain.input_tables import TABLES, is_travel
 from hhc_cp.intake import limits
 from hhc_cp.intake.folders import scan
 from hhc_cp.intake.ledger import Ledger, UnreadableError
-from hhc_cp.intake.names import header_key, quoted, some
+from hhc_cp.intake.names import quoted, some
 from hhc_cp.intake.opening import DATE_IN_NAME
 from hhc_cp.intake.reading import times
 from hhc_cp.intake.reading.files import AnyPath, Source, open_grid
 from hhc_cp.intake.reading.grid import text_of
 from hhc_cp.intake.reading.tables import Table, read_table
+from hhc_cp.intake.reading.usual import table_named
 from hhc_cp.intake.reading.vocabulary import Vocabulary
 from hhc_cp.intake.recognition import Specimen, matrix_places
 from hhc_cp.intake.sources import default_date, locate
@@ -42,6 +43,7 @@ class Proposal:
     """What could not be told, and how to fill it in."""
     sample_date: date | None = None
     """A day that the export covers."""
+    has_matrix: bool = False
 
     def put(self, value: object, *keys: str, because: str | None = None) -> None:
         """A value with a reason is a guess."""
@@ -70,18 +72,19 @@ class _Survey:
         found = self._find_tables()
         places = self._places(found)
         for name in (name for name in TABLES if name in found):
-            if name == "travel" and matrix_places(found[name].top):
+            if is_travel(name) and matrix_places(found[name].top):
                 continue
             self._guess_columns(name, found[name], places)
-            if name != "travel" and (table := self._read(name, found[name].source)):
+            if not is_travel(name) and (table := self._read(name, found[name].source)):
                 self._record_columns(table)
                 self._guess_units(table)
                 self._guess_date_order(table)
         if "visits" in found and (table := self._read("visits", found["visits"].source)):
             self._guess_windows(table)
             self._proposal.sample_date = self._sample_date(table)
-        if "travel" in found:
-            self._guess_travel_unit(found["travel"])
+        for name in filter(is_travel, found):
+            self._guess_travel_unit(name, found[name])
+        self._proposal.has_matrix = any(map(is_travel, found))
         return self._proposal
 
     def _find_tables(self) -> dict[str, Specimen]:
@@ -90,7 +93,7 @@ class _Survey:
             files = [each for each in sources if isinstance(each, Source)]
             found[name] = Specimen(files[0], self._base.input)
             patterns = set(map(_pattern, files))
-            if len(patterns) == 1 and header_key(found[name].name) != name:
+            if len(patterns) == 1 and table_named(found[name].name) != name:
                 self._proposal.put(patterns.pop(), "files", name)
         used = [each for sources in layout.tables.values() for each in sources]
         spare = [
@@ -199,19 +202,19 @@ class _Survey:
             because = f"{column} of {table.name} counts {unit} from midnight, and is no clock time."
             self._proposal.put(unit, "units", table.name, column, because=because)
 
-    def _guess_travel_unit(self, specimen: Specimen) -> None:
+    def _guess_travel_unit(self, name: str, specimen: Specimen) -> None:
         settings = self._settings.input
         cells = [text for _, texts in specimen.top[1:] for text in texts[2:200]]
         stated = None
         if not matrix_places(specimen.top):
-            sheet = Specimen(specimen.source, settings).read_as("travel")
+            sheet = Specimen(specimen.source, settings).read_as(name)
             if not sheet or "minutes" not in sheet.header.positions:
                 return
             cells, stated = (
                 sheet.column(sheet.header.positions["minutes"]),
                 sheet.header.unit("minutes"),
             )
-        self._guess_length_unit("travel", "minutes", cells, stated)
+        self._guess_length_unit(name, "minutes", cells, stated)
         if not stated and "distance" in specimen.name.lower():
             self._proposal.guesses.setdefault("units", []).append(
                 f"{specimen.source} holds times. If they are distances, give coordinates instead."
@@ -225,9 +228,9 @@ class _Survey:
         ]
         if not any(numbers):
             return
-        usual, what = median(filter(None, numbers)), "journey" if table == "travel" else "visit"
+        usual, what = median(filter(None, numbers)), "journey" if is_travel(table) else "visit"
         unit = "seconds" if usual > _LONGEST_USUAL_MIN[column] else "minutes"
-        if usual < (1 if table == "travel" else 4) and max(numbers) <= 12:
+        if usual < (1 if is_travel(table) else 4) and max(numbers) <= 12:
             unit = "hours"
         because = f"{column} of {table} is in {unit}, as a usual {what} takes {usual:,g}."
         self._proposal.put(

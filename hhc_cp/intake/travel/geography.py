@@ -1,13 +1,11 @@
-"""Straight lines on the globe: estimated journeys, and coordinates that cannot be right."""
+"""Straight lines on the globe: their lengths, and coordinates that cannot be right."""
 
 import re
+from collections.abc import Iterator
 from importlib.resources import files
 
 import numpy as np
 from numpy.typing import NDArray
-
-from hhc_cp.domain.units import HORIZON, MINUTE
-from hhc_cp.settings.intake import TravelSettings
 
 Points = NDArray[np.float64]
 """A latitude and a longitude in each row."""
@@ -15,13 +13,10 @@ Points = NDArray[np.float64]
 _EARTH_KM = 6371.0088
 
 
-def estimate(points: Points, settings: TravelSettings) -> NDArray[np.int32]:
-    ticks_per_km = settings.detour_factor / settings.speed_kmh * 60 * MINUTE
+def straight_km(points: Points) -> Iterator[NDArray[np.float64]]:
+    """From each point in turn, to all."""
     vectors = _vectors(points)
-    matrix = np.empty((len(points), len(points)), np.int32)
-    for idx, origin in enumerate(vectors):
-        matrix[idx] = np.rint(_km(vectors, origin) * ticks_per_km).clip(max=HORIZON - 1)
-    return matrix
+    return (_km(vectors, origin) for origin in vectors)
 
 
 def misplaced(points: Points, max_km: float) -> dict[int, str]:

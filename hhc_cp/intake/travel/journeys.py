@@ -26,6 +26,7 @@ LISTED = 100
 
 @dataclass
 class Journeys:
+    table: str
     places: list[str]
     ledger: Ledger
     comma: bool
@@ -98,8 +99,8 @@ class Journeys:
             self.reject(row, column, f"{error} It was read as no road.")
 
     def reject(self, row: int, column: str | None, message: str, journeys: int = 1) -> None:
-        if len(self.ledger.set_aside["travel"]) < LISTED and self.bad < LISTED * journeys:
-            self.ledger.add("travel", row, column, "error", message)
+        if len(self.ledger.set_aside[self.table]) < LISTED and self.bad < LISTED * journeys:
+            self.ledger.add(self.table, row, column, "error", message)
         self.bad += journeys
 
 

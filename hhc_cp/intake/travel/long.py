@@ -76,4 +76,4 @@ def _warn_of_one_way(journeys: Journeys) -> None:
             f"Journeys with no row for the way back: {one_way:,}. That way was read as no road. "
             "Add the rows, with a blank time where there really is none."
         )
-        journeys.ledger.add("travel", None, None, "warning", message)
+        journeys.ledger.add(journeys.table, None, None, "warning", message)

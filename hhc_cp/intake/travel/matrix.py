@@ -27,15 +27,15 @@ _LONGEST_MIN, _LONGEST_USUAL_MIN = 6 * 60, 3 * 60
 
 
 def read_matrix(
-    grid: Grid, places: list[str], settings: InputSettings, validator: Validator
+    table: str, grid: Grid, places: list[str], settings: InputSettings, validator: Validator
 ) -> tuple[set[str], NDArray[np.int32]]:
     """The places that the table knows, and the ticks between all of `places`."""
     ledger, top = validator.ledger, peek(grid)
     sample = (text for _, texts in top for text in texts[:200])
     comma = cells.uses_decimal_comma(sample, grid.delimiter)
-    long = _long_header(top, Vocabulary("travel", settings))
-    unit = settings.units.get("travel", {}).get("minutes") or (long and long.unit("minutes"))
-    journeys = Journeys(places, ledger, comma, unit or "minutes")
+    long = _long_header(top, Vocabulary(table, settings))
+    unit = settings.units.get(table, {}).get("minutes") or (long and long.unit("minutes"))
+    journeys = Journeys(table, places, ledger, comma, unit or "minutes")
     found = read_long(grid, long, journeys) if long else read_square(grid, top, journeys)
     if not found and (wanted := [place for place in places if place != DEPOT]):
         raise UnreadableError(
@@ -45,10 +45,10 @@ def read_matrix(
 
     if reason := too_many(journeys.bad, max(len(found) ** 2, journeys.bad), settings):
         message = f"Bad journeys: {journeys.bad:,}, and {reason}. Mend the cells listed."
-        ledger.add("travel", None, None, "fatal", message)
+        ledger.add(table, None, None, "fatal", message)
     elif journeys.bad > LISTED:
         message = f"In all, {journeys.bad:,} bad journeys were read as no road. Mend the table."
-        ledger.add("travel", None, None, "warning", message)
+        ledger.add(table, None, None, "warning", message)
     matrix = journeys.matrix
     np.fill_diagonal(matrix, matrix.diagonal().clip(0))
     matrix.clip(NO_ROAD, out=matrix)
@@ -56,12 +56,12 @@ def read_matrix(
     if long:
         taken = (f"{quoted(long.texts[idx])} as {column}" for column, idx in long.positions.items())
         shape = some(taken)
-    usual = _doubt_journeys(matrix, validator)
-    ledger.tell("travel", f"Read {shape}, in {journeys.unit}.{usual}")
+    usual = _doubt_journeys(table, matrix, validator)
+    ledger.tell(table, f"Read {shape}, in {journeys.unit}.{usual}")
     if long and (
         unread := [quoted(t) for i, t in enumerate(long.texts) if t and i not in long.used]
     ):
-        ledger.tell("travel", f"Not used: {some(unread)}.")
+        ledger.tell(table, f"Not used: {some(unread)}.")
     return {places[idx] for idx in found}, matrix
 
 
@@ -81,7 +81,7 @@ def _column(rows: Top, idx: int) -> list[str]:
     return [texts[idx] for _, texts in rows if idx < len(texts)]
 
 
-def _doubt_journeys(matrix: NDArray[np.int32], validator: Validator) -> str:
+def _doubt_journeys(table: str, matrix: NDArray[np.int32], validator: Validator) -> str:
     """Make no road of a journey of days, which stands for none. Returns a sentence on the rest."""
     if len(matrix) < 2:
         return ""
@@ -107,13 +107,15 @@ def _doubt_journeys(matrix: NDArray[np.int32], validator: Validator) -> str:
     def quick(row: Row) -> str:
         return f"No journey takes over {row['longest']:g} min. {cure.format('hours')}"
 
+    # Across a district it is hours on foot, and nobody will be sent that way.
+    most = _LONGEST_MIN if table == "travel" else _NO_ROAD_MIN - 1
     suite = [
-        bounded("longest", 0, _LONGEST_MIN, long, "warning", column="minutes"),
+        bounded("longest", 0, most, long, "warning", column="minutes"),
         bounded("usual", 0, _LONGEST_USUAL_MIN, slow, "warning", column="minutes"),
     ]
     if len(roads) > 2:
         suite.append(bounded("longest", 1, None, quick, "warning", column="minutes"))
-    validator.run("travel", [figures], suite)
+    validator.run(table, [figures], suite)
     if figures["longest"] >= _NO_ROAD_MIN:
         matrix[matrix >= ticks(_NO_ROAD_MIN)] = NO_ROAD
         np.fill_diagonal(matrix, matrix.diagonal().clip(0))

@@ -1,10 +1,12 @@
-"""Journey times from an OSRM server's table service.
+"""Journey times and their roads, from OSRM's table and route services.
 
 Its URLs and error texts hold patients' coordinates, so neither reaches a log or an exception.
 """
 
 import logging
-from hashlib import sha256
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import httpx
 import numpy as np
@@ -13,10 +15,11 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait
 from upath import UPath
 
 from hhc_cp.domain import NO_ROAD
+from hhc_cp.domain.modes import Degrees, Shape, Way
 from hhc_cp.domain.units import HORIZON, MINUTE
-from hhc_cp.errors import HhcError
 from hhc_cp.intake.travel.geography import Points
 from hhc_cp.intake.travel.osrm_cache import UNKNOWN, Answers
+from hhc_cp.intake.travel.routers import Router
 from hhc_cp.settings.intake import TravelSettings
 
 Indices = NDArray[np.intp]
@@ -24,47 +27,72 @@ Indices = NDArray[np.intp]
 _TILE = 100
 """By default a server takes 100 sources by 100 destinations."""
 _PAUSE = wait_exponential(multiplier=0.5, max=15)
+_SHAPE_SECONDS = 5
 
 log = logging.getLogger(__name__)
-logging.getLogger("httpx").addFilter(lambda record: "/table/v1/" not in record.getMessage())
+logging.getLogger("httpx").addFilter(
+    lambda record: not any(f"/{name}/v1/" in record.getMessage() for name in ("table", "route"))
+)
 
 
-class OsrmError(HhcError):
-    """The server did not give the travel times. Trying again later may help."""
-
-    def __init__(self, cause: str) -> None:
-        super().__init__(
-            f"The OSRM server {cause}. Check the server and osrm_url under [travel], or set "
-            "estimate_if_osrm_fails there to plan with estimates meanwhile."
-        )
-        self.cause = cause
+class _AnswerError(Exception):
+    """What a server did in place of answering, as the end of a sentence."""
 
 
-class _PassingError(OsrmError):
+class _PassingError(_AnswerError):
     """A failure that is worth a retry."""
 
 
-class _TooBigError(OsrmError):
+class _TooBigError(_AnswerError):
     """The server takes smaller tables than this."""
 
 
 def road_times(
-    points: Points, settings: TravelSettings, cache_folder: UPath
+    points: Points, router: Router, settings: TravelSettings, cache_folder: UPath
 ) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
     """The ticks between the points, and the metres from each point to its road."""
-    names = [f"{lon:.6f},{lat:.6f}" for lat, lon in points]
+    names = list(map(_spelt, points))
     index = {name: idx for idx, name in enumerate(dict.fromkeys(names))}
-    service = f"{settings.osrm_url}/table/v1/{settings.osrm_profile}/"
-    file = cache_folder / f"{sha256(service.encode()).hexdigest()[:16]}.npz"
+    file = cache_folder / router.cache_name
     answers = Answers.load(file).starting_with(list(index))
-    # No proxy from the environment: the coordinates go to the named server and nowhere else.
-    with httpx.Client(timeout=settings.osrm_timeout_seconds, trust_env=False) as client:
-        try:
-            _Survey(client, service, settings.osrm_retries, answers).complete(len(index))
-        finally:
-            _remember(answers, file)
+    try:
+        if (answers.ticks[: len(index), : len(index)] == UNKNOWN).any():
+            with _asking(router, settings.osrm_timeout_seconds) as (client, url):
+                service = f"{url}/table/v1/{router.profile}/"
+                _Survey(client, service, settings.osrm_retries, answers).complete(len(index))
+    finally:
+        _remember(answers, file)
     order = np.array([index[name] for name in names], np.intp)
     return answers.ticks[np.ix_(order, order)], answers.snap_m[order]
+
+
+def road_shapes(ways: Iterable[Way], router: Router) -> Iterator[Shape]:
+    """Nothing is asked twice: a picture is not worth making a plan wait."""
+    with _asking(router, _SHAPE_SECONDS) as (client, url):
+        for way in ways:
+            ends = f"{_spelt(way.origin)};{_spelt(way.destination)}"
+            response = _get(client, f"{url}/route/v1/{router.profile}/{ends}?overview=simplified")
+            try:
+                line = response.json()["routes"][0]["geometry"]
+            except (ValueError, LookupError, TypeError):
+                line = None
+            if not isinstance(line, str) or not re.fullmatch(r"(([_-~]{0,6}[?-^]){2})+", line):
+                raise _AnswerError("gave an answer that is not a route")
+            yield Shape(way, line)
+
+
+@contextmanager
+def _asking(router: Router, seconds: float) -> Iterator[tuple[httpx.Client, str]]:
+    # No proxy from the environment: the coordinates go to the named server and nowhere else.
+    with router.connect() as url, httpx.Client(timeout=seconds, trust_env=False) as client:
+        try:
+            yield client, url
+        except _AnswerError as error:
+            raise router.failure(error) from None
+
+
+def _spelt(point: Degrees | Points) -> str:
+    return f"{point[1]:.6f},{point[0]:.6f}"
 
 
 def _remember(answers: Answers, file: UPath) -> None:
@@ -116,10 +144,11 @@ class _Survey:
     def _ask(self, sources: Indices, destinations: Indices) -> None:
         asked = np.concatenate([sources, destinations])
         numbers = list(map(str, range(len(asked))))
-        response = self._get(
+        response = _get(
+            self._client,
             f"{self._service}{';'.join(self._answers.places[idx] for idx in asked)}"
             f"?sources={';'.join(numbers[: len(sources)])}"
-            f"&destinations={';'.join(numbers[len(sources) :])}"
+            f"&destinations={';'.join(numbers[len(sources) :])}",
         )
         try:
             body = response.json()
@@ -129,26 +158,27 @@ class _Survey:
         except (ValueError, KeyError, TypeError):
             fits = False
         if not fits or (ticks < 0).any() or (ticks >= HORIZON).any():
-            raise OsrmError("gave an answer that is not the table that was asked for")
+            raise _AnswerError("gave an answer that is not the table that was asked for")
         self._answers.ticks[np.ix_(sources, destinations)] = np.nan_to_num(ticks, nan=NO_ROAD)
         self._answers.snap_m[asked] = snaps
 
-    def _get(self, url: str) -> httpx.Response:
-        try:
-            response = self._client.get(url)
-        except httpx.TimeoutException:
-            raise _PassingError("did not answer in time") from None
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise _PassingError(f"could not be reached ({type(error).__name__})") from None
-        if response.status_code == 200:
-            return response
-        code = _code(response)
-        cause = f"answered {response.status_code} {code}".strip()
-        if code == "TooBig" or response.status_code == 414:
-            raise _TooBigError(cause)
-        if response.status_code == 429 or response.is_server_error:
-            raise _PassingError(cause)
-        raise OsrmError(cause)
+
+def _get(client: httpx.Client, url: str) -> httpx.Response:
+    try:
+        response = client.get(url)
+    except httpx.TimeoutException:
+        raise _PassingError("did not answer in time") from None
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
+        raise _PassingError(f"could not be reached ({type(error).__name__})") from None
+    if response.status_code == 200:
+        return response
+    code = _code(response)
+    cause = f"answered {response.status_code} {code}".strip()
+    if code == "TooBig" or response.status_code == 414:
+        raise _TooBigError(cause)
+    if response.status_code == 429 or response.is_server_error:
+        raise _PassingError(cause)
+    raise _AnswerError(cause)
 
 
 def _code(response: httpx.Response) -> str:

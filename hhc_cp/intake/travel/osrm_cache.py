@@ -50,12 +50,14 @@ class Answers:
         np.savez(
             buffer, places=places, ticks=self.ticks, snap_m=self.snap_m, last_used=self.last_used
         )
-        file.parent.mkdir(parents=True, exist_ok=True)
         if isinstance(file, Path):
+            for folder in (file.parent.parent, file.parent):  # The first may be the work folder.
+                folder.mkdir(0o700, parents=True, exist_ok=True)
             draft = file.with_name(f".{uuid4().hex}")
             draft.write_bytes(buffer.getvalue())
             draft.replace(file)
         else:
+            file.parent.mkdir(parents=True, exist_ok=True)
             file.write_bytes(buffer.getvalue())  # an object appears whole or not at all
 
     def starting_with(self, places: list[str]) -> Self:

@@ -96,23 +96,25 @@ def check_locations(validator: Validator, table: str, rows: list[Row], severity:
 
 
 def check_nurses(validator: Validator, rows: list[Row], clock: Clock) -> None:
-    for row in rows:
-        row["skill_list"], row["day_skill_list"] = (
-            row[column] and ";".join(row[column]) for column in ("skills", "day_skills")
-        )
-        row["part_break"] = _part_break(row)
-        row["idle_break"] = _idle_break(row)
-
     def differs(row: Row) -> str:
         return (
             f"An earlier row of {quoted(row['nurse_id'])} says otherwise. This holds for the "
             "whole day: make the rows agree, or leave the later one blank."
         )
 
+    for row in rows:
+        row["skill_list"], row["day_skill_list"] = (
+            row[column] and ";".join(row[column]) for column in ("skills", "day_skills")
+        )
+        row["part_break"] = _part_break(row)
+        row["idle_break"] = _idle_break(row)
+        row["other_mode"] = differs(row) if row["mode"] != row["day_mode"] else None
+
     suite = [
         filled("nurse_id", "Give the nurse an id."),
         filled("skills", "List the services that the nurse can give, such as S1;S3."),
         equal("skill_list", "day_skill_list", "skills", differs),
+        absent("other_mode", "mode"),
         between("max_visits", 0, 100_000),
         equal("max_visits", "day_max_visits", "max_visits", differs),
         *_on_the_day(clock, "shift_start", "shift_end", "break_earliest", "break_latest"),

@@ -11,7 +11,7 @@ function fillNursePicker() {
     const to = Math.min(from + NURSES_AT_ONCE, count);
     nursePicker.add(new Option(count > NURSES_AT_ONCE ? `Nurses ${from + 1} to ${to} of ${count}` : "All nurses", `${from}-${to}`));
   }
-  run.nurses.forEach((nurse, idx) => nursePicker.add(new Option(nurse.id, idx)));
+  run.nurses.forEach((_, idx) => nursePicker.add(new Option(withMode(idx), idx)));
 }
 
 function pickedNurses() {
@@ -22,7 +22,7 @@ function pickedNurses() {
 function scheduleHint(point, nurses, alone) {
   if (!alone) return `${nursePicker.selectedOptions[0].text}. The thin lines are the windows in which visits may start. Pick a nurse to see the day visit by visit.`;
   const day = dayOf(point, nurses[0]);
-  return `${run.nurses[nurses[0]].id}: ${day.steps.length ? day.totals : "no visits in this plan"}.`;
+  return `${withMode(nurses[0])}: ${day.steps.length ? day.totals : "no visits in this plan"}.`;
 }
 
 const pickedPoint = () => run.points[pointPicker?.selectedIndex ?? 0];

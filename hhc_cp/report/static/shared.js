@@ -22,6 +22,7 @@ const clock = (minute) => run.clock.labels[Math.floor(minute) - run.clock.first]
 const dayOf = (point, nurse) => run.days[point.days[nurse]];
 const stepsOf = (day) => day.steps.map(([kind, start, end, visit]) => ({ kind, start, end, visit: run.visits[visit] }));
 const callsOf = (day) => stepsOf(day).filter((step) => step.kind === "care");
+const withMode = (nurse) => [run.nurses[nurse].id, run.nurses[nurse].travels].filter(Boolean).join(", ");
 const describe = (visit) => [`<b>${plain(visit.patient)}</b>`, plain(run.services[visit.service].label)].filter(Boolean).join(" · ");
 
 const NURSE_COLOURS = ["#1f77b4", "#d6336c", "#2b9348", "#7048e8", "#e07b00", "#0ca5a5", "#8c564b", "#b5a000", "#c04fd0", "#34495e", "#5fa8ff", "#74b816"];

@@ -1,19 +1,20 @@
-"""Against a stand-in for OSRM's table service, on loopback."""
+"""What a server can do wrong, from a stand-in on loopback. tests/roads has the real engine."""
 
 import json
-import logging
 import threading
 import traceback
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
-from uuid import uuid4
 
 import numpy as np
 import pytest
 from tenacity import wait_none
 from upath import UPath
 
+from hhc_cp.domain.modes import Way
 from hhc_cp.intake.travel import osrm
+from hhc_cp.intake.travel.routers import OsrmError, router_for
+from hhc_cp.intake.travel.shapes import shapes_of
 from hhc_cp.settings.intake import TravelSettings
 from tests.intake.days import LOCATIONS, places, read, said
 
@@ -27,6 +28,8 @@ def seconds(origin, destination):
 class StandIn(BaseHTTPRequestHandler):
     def do_GET(self):
         server, url = self.server, urlsplit(self.path)
+        if url.path.startswith("/route/"):
+            return self.answer(200, {"routes": [{"geometry": server.lines.pop(0)}]})
         coordinates = url.path.removeprefix("/table/v1/driving/")
         points = [tuple(map(float, point.split(","))) for point in coordinates.split(";")]
         sources, destinations = (
@@ -51,6 +54,7 @@ class StandIn(BaseHTTPRequestHandler):
                 for key, side in (("sources", sources), ("destinations", destinations))
             }
             self.answer(200, {"code": "Ok", "durations": durations} | snapped)
+        return None
 
     def answer(self, status, body):
         self.send_response(status)
@@ -81,23 +85,15 @@ def street(numbers):
 def ask(server, cache, points, **settings):
     """Checks the answer against the stand-in's own formula."""
     travel = TravelSettings(osrm_url=server.url, **settings)
-    ticks, _ = osrm.road_times(np.array(points)[:, ::-1], travel, UPath(cache))
+    ticks, _ = osrm.road_times(
+        np.array(points)[:, ::-1], router_for("car", travel), travel, UPath(cache)
+    )
     assert ticks.tolist() == [[round(seconds(a, b) / 0.06) for b in points] for a in points]
 
 
 def day_from(server, tmp_path, **travel):
     settings = {"travel": {"osrm_url": server.url} | travel, "paths": {"work": str(tmp_path)}}
     return read(tmp_path / "day", settings, travel=None, locations=LOCATIONS)
-
-
-def test_a_day_gets_road_times_and_no_coordinate_is_logged(server, tmp_path, caplog):
-    caplog.set_level(logging.INFO)
-    day, findings = day_from(server, tmp_path)
-    assert (day.travel.source, findings) == ("osrm", ())
-    assert day.travel.between("depot", "1001") == 15_000
-    assert day.travel.between("1001", "depot") == 5_000
-    assert len(list((tmp_path / "osrm-cache").iterdir())) == 1
-    assert "46.1" not in caplog.text
 
 
 def test_a_far_snap_is_set_aside_and_an_island_is_named(server, tmp_path):
@@ -109,32 +105,10 @@ def test_a_far_snap_is_set_aside_and_an_island_is_named(server, tmp_path):
     assert places(findings, "warning") == [("visits", 3, "location_id")]
 
 
-def test_a_large_day_is_asked_for_in_tiles(server, tmp_path):
-    ask(server, tmp_path, street(range(130)))
-    assert sorted(map(len, server.asked)) == [900, 3000, 3000, 10_000]
-
-
 def test_tiles_shrink_to_what_the_server_takes(server, tmp_path):
     server.largest = 30
     ask(server, tmp_path, street(range(20)))
     assert sum(len(pairs) for pairs in server.asked if len(pairs) <= 30) == 400
-
-
-def test_a_night_asks_only_about_new_places_and_those_that_never_met(server):
-    """Place 3 is new on the third night, and meets place 0 in a 2 by 2 table on the last."""
-    cache = f"memory://{uuid4().hex}"
-    for numbers, journeys in ([0, 1, 2], 9), ([2, 1, 0, 0], 0), ([1, 2, 3], 5), ([0, 1, 3], 4):
-        server.asked.clear()
-        ask(server, cache, street(numbers))
-        assert sum(map(len, server.asked)) == journeys
-
-
-def test_a_damaged_cache_is_filled_again(server, tmp_path):
-    ask(server, tmp_path, street(range(3)))
-    (file,) = tmp_path.iterdir()
-    file.write_bytes(file.read_bytes()[:200])
-    ask(server, tmp_path, street(range(3)))
-    assert len(server.asked) == 2
 
 
 def test_passing_failures_are_retried(server, tmp_path):
@@ -154,7 +128,7 @@ def test_passing_failures_are_retried(server, tmp_path):
 )
 def test_a_failure_names_its_cause_and_no_place(server, tmp_path, trouble, requests, words):
     server.troubles = [trouble] * 5
-    with pytest.raises(osrm.OsrmError, match=words) as failure:
+    with pytest.raises(OsrmError, match=words) as failure:
         ask(server, tmp_path, street(range(3)), osrm_retries=1)
     assert len(server.asked) == requests
     assert "13.001" not in "".join(traceback.format_exception(failure.value))
@@ -162,7 +136,7 @@ def test_a_failure_names_its_cause_and_no_place(server, tmp_path, trouble, reque
 
 def test_a_silent_server_times_out(server, tmp_path):
     server.troubles = ["silence"]
-    with pytest.raises(osrm.OsrmError, match="in time"):
+    with pytest.raises(OsrmError, match="in time"):
         ask(server, tmp_path, street(range(3)), osrm_retries=0, osrm_timeout_seconds=0.05)
 
 
@@ -171,3 +145,10 @@ def test_the_settings_may_let_estimates_stand_in_out_loud(server, tmp_path):
     day, findings = day_from(server, tmp_path, osrm_retries=0, estimate_if_osrm_fails=True)
     assert day.travel.source == "estimate"
     assert places(findings, "warning") == [("travel", None, None)]
+
+
+def test_a_server_that_fails_to_give_a_road_costs_only_the_picture(server, caplog):
+    server.lines = ["??_ibE_ibE", "<b>"]
+    ways = [Way("car", (46.0, 13.0), (46.0, 13.0 + n)) for n in (1, 2, 3)]
+    (shape,) = shapes_of(ways, TravelSettings(osrm_url=server.url))
+    assert shape.way == ways[0] and "straight lines" in caplog.text

@@ -31,7 +31,7 @@ DOUBTS = {
     "a length in words": (column("Carers", "a pair"), "suggests nurses_needed"),
     "a column with no header": (column("", "10:00"), "E, which has no header"),
     "windows beside a window": (column("windows", "8-9; 16-17"), "take the place of"),
-    "a mode of travel": (column("mode", "bike", "nurses"), "same travel times"),
+    "a mode of travel": (column("mode", "bike", "nurses"), "by bike are rough estimates"),
     "unknown shift codes": ({"nurses": "Carer,Shift\nAnn,E\nBo,L"}, "shifts under [input]"),
     "an unknown status": (column("status", "Provisional"), '"Provisional" is not known'),
     "a carer's status on a visit": (column("status", "Sick"), '"Sick" is not known'),
