@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import combinations
 from math import sqrt
 from statistics import mean, variance
 
@@ -141,28 +142,23 @@ class Effect:
 
 
 def undominated(effects: Sequence[Effect]) -> list[Effect]:
-    """Ranked effects, without the added shifts that a better one at those hours outdoes."""
+    """Without the added shifts whose visits a leaner one serves too. Of equals, the first stays."""
+    added = [(e, e.change) for e in effects if isinstance(e.change, AddShift) and e.serves_more]
+    added.sort(key=lambda each: (each[0].rostered, len(each[1].skills)))
+    outdone = {
+        change
+        for (lean, leaner), (effect, change) in combinations(added, 2)
+        if leaner.hours.overlaps(change.hours)
+        and set(leaner.skills) <= set(change.skills)
+        and _serves_as_much(lean, effect)
+    }
+    return [effect for effect in effects if effect.change not in outdone]
 
-    def outdoes(better: Effect, other: Effect) -> bool:
-        ours, theirs = better.change, other.change
-        if not (isinstance(ours, AddShift) and isinstance(theirs, AddShift)):
-            return False
-        missed = {day.service_date: [*day.missed.values()] for day in better.days}
-        return (
-            ours.hours.overlaps(theirs.hours)
-            and ours.skills[0] in theirs.skills
-            and better.rostered <= other.rostered
-            and all(
-                day.serves <= 0 or missed.get(day.service_date, [1]) <= [*day.missed.values()]
-                for day in other.days
-            )
-        )
 
-    kept: list[Effect] = []
-    for effect in effects:
-        if not any(outdoes(better, effect) for better in kept):
-            kept.append(effect)
-    return kept
+def _serves_as_much(one: Effect, other: Effect) -> bool:
+    missed = {day.service_date: [*day.missed.values()] for day in one.days}
+    gains = (day for day in other.days if day.serves > 0)
+    return all(missed.get(day.service_date, [1]) <= [*day.missed.values()] for day in gains)
 
 
 def ranked(effects: Sequence[Effect]) -> list[Effect]:

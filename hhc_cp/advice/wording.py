@@ -21,7 +21,7 @@ READING = (
     "Changes that serve more visits come first, the most urgent visits before any others. The rest "
     "are ranked by the time that they save: no wage is known, so an hour of a shift counts as 60 "
     f"minutes of cost. A saving under {in_cost(WORTHWHILE)} minutes a day is not advised, nor is a "
-    "change that loses a visit on any day.",
+    "change that serves worse on any day.",
     "Each change was tried alone, so their effects do not add up: two may serve the same visits, "
     "and of two shifts that can each be released, one may then be needed.",
 )
@@ -103,6 +103,8 @@ class Wording:
     def cells(self, effect: Effect) -> list[str]:
         """One for each of COLUMNS."""
         urgent = f" ({signed(effect.urgent)} urgent)" if effect.urgent else ""
+        if effect.serves_more and min(effect.unserved, effect.urgent) >= 0:
+            urgent = " (less urgent)"
         margin = f" ±{figure(points(effect.margin), 0)}" if points(effect.margin) > 0.5 else ""
         return [
             signed(effect.unserved) + urgent,
@@ -116,8 +118,8 @@ class Wording:
         if effect.harmed:
             return f"It leaves more unserved on {listed_dates(effect.harmed)}."
         if effect.advisable:
-            return "A shift that is advised does as much, in no more hours."
-        return "Tried again, it gained too little, or not every time."
+            return "Another shift serves as much, with no more hours or skills."
+        return "Tried again, it gained too little, or not each time."
 
     def _nurse(self, id: str) -> str:
         return next(people.nurse(id) for people in self._people if id in people.nurses)

@@ -109,6 +109,22 @@ def test_a_new_nurse_gets_about_as_the_team_does():
     assert (add.change.base.mode, figures(add)) == ("bike", (-1, 50, 0))
 
 
+def test_an_added_shift_asks_for_no_skill_that_serves_no_more():
+    """With A as well, the new nurse would spare Bob a journey."""
+    visits = [at("b1", "B", 540, at="far"), at("b2", "B", 540), at("a", "A", 600, at="far")]
+    visits.append(at("b3", "B", 610, at="b2", pinned_nurses=("Ann",)))
+    team = [nurse("Ann", "AB", shift(480, 720)), morning("Bob", "A")]
+    advice = advice_on(day(team, [replace(v, duration=ticks(10)) for v in visits]))
+    assert ("B", "A") in {getattr(change, "skills", None) for change in advice.tried}
+    assert [effect.change.skills for effect in of_kind(advice, "add_shift")] == [("B",)]
+
+
+def test_a_change_that_only_puts_a_more_urgent_visit_first_says_so():
+    visits = [at("a", "A", 540, priority=1), at("b", "B", 540, priority=2)]
+    advice = advice_on(day([morning("Ann", "A")], visits))
+    assert Wording(advice).cells(*of_kind(advice, "train"))[0] == "0 (less urgent)"
+
+
 def test_no_shift_is_added_to_save_less_than_it_lasts():
     """A second nurse would spare 70 minutes of lateness."""
     today = day([morning("Ann", "A")], [at("a", "A", 540), at("b", "A", 540)])
