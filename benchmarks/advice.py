@@ -28,7 +28,7 @@ from hhc_cp.solving import cheapest
 from hhc_cp.solving.budget import Budget
 from hhc_cp.workflow.publication import publish_run
 
-VISITS_PER_NURSE = 11
+VISITS_PER_NURSE = 12
 KINDS = ("train", "add_shift", "release")
 
 
