@@ -24,7 +24,7 @@ from hhc_cp.domain import Day, Solution
 from hhc_cp.domain.words import counted
 from hhc_cp.settings.planning import SolveSettings
 
-SECONDS_PER_VISIT, LEAST_SECONDS = 0.2, 60
+SECONDS_PER_VISIT, LEAST_SECONDS = 0.24, 60
 POLISHING_SHARE, SCREENING_SHARE = 0.2, 0.45
 """Of the time that is left when each begins."""
 FINALISTS, REPEATS = 4, 3

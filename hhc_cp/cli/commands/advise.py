@@ -24,7 +24,7 @@ def advise(
     config: options.Config = None,
     seconds: Annotated[
         float | None,
-        typer.Option(min=1, help="Wall time for all solving. Default: a minute for 300 visits."),
+        typer.Option(min=1, help="Wall time for all solving. Default: a minute for 250 visits."),
     ] = None,
     workers: options.Workers = None,
     seed: options.Seed = None,
