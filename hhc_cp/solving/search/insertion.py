@@ -7,7 +7,7 @@ gaps that delay another task, and those are then tried for real, the most promis
 import numpy as np
 
 from hhc_cp.schedule.limits import BARRED, NEVER
-from hhc_cp.solving.jit import inner_kernel, outlined_kernel
+from hhc_cp.solving.jit import inner_kernel
 from hhc_cp.solving.search.guessing import Gap, Outline, guess_comfort, survey
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, chance, touch
@@ -24,6 +24,8 @@ from hhc_cp.solving.search.timing import (
 
 IDLE_REWARD = float(NEVER)
 BLINK = 0.01
+FEW_ROUTES = 12
+"""A task that no more routes may take tries them all, which is quicker than picking."""
 NEAR_ROUTES, FULL_SCANS = 8, 0.1
 """So many routes near a task are tried first; the rest if those fail, and now and then anyway."""
 
@@ -36,7 +38,7 @@ def insert(
 
     A nurse who would use the task's skill for the first time is cheaper by `reward`.
     """
-    nearby = len(plan.route) > NEAR_ROUTES and not chance(work, FULL_SCANS)
+    nearby = day.node[task].options > FEW_ROUTES and not chance(work, FULL_SCANS)
     best_after, best_rest_first, best_window = NONE, 0, NONE
     while True:
         for window in range(day.node[task].first_window, day.node[task].end_window):
@@ -54,7 +56,7 @@ def insert(
         nearby = False
 
 
-@outlined_kernel
+@inner_kernel
 def list_slots(
     day: Problem, plan: State, work: Scratch, task: int, reward: float, blink: float, nearby: bool
 ) -> int:
@@ -62,35 +64,55 @@ def list_slots(
 
     A negative `blink` lists every place that might do.
     """
-    node = day.node[task]
+    routes = work.routes[: _list_routes(day, plan, work, task, nearby)]
+    # Each call is compiled apart, so that a day without comfort pays nothing for it.
+    if day.comfort.priced:
+        return _scan(day, plan, work, task, routes, reward, blink, True)
+    return _scan(day, plan, work, task, routes, reward, blink, False)
+
+
+@inner_kernel
+def _scan(
+    day: Problem,
+    plan: State,
+    work: Scratch,
+    task: int,
+    routes: np.ndarray,
+    reward: float,
+    blink: float,
+    comfort: bool,
+) -> int:
+    node, due = day.node[task], plan.window[task].due
     earliest = linked_earliest(day, plan, task)
     latest, harmless = _linked_latest(day, plan, task)
+    late_price = day.late_price / node.team
     best, best_slot, count = np.inf, NONE, 0
 
-    for route in work.routes[: _list_routes(day, plan, work, task, nearby)]:
+    for route in routes:
         nurse, mode = day.shift[route].nurse, day.shift[route].mode
         if not may_take(day, plan, nurse, task):
             continue
         inbound, outbound = day.inbound[mode, node.place], day.outbound[mode, node.place]
-        base, before = _nurse_price(day, plan, nurse, task, reward), day.tasks + route
-        outline, surveyed, elapsed = Outline(0, 0, 0, 0.0, 0.0), not day.comfort.priced, 0
-        for _ in range(plan.route[route].size + 1):
+        base, before = _nurse_price(day, plan, nurse, task, reward), np.uint32(day.tasks + route)
+        outline, elapsed, least = Outline(0, 0, 0, 0.0, 0.0), 0, base
+        if comfort:
+            outline = survey(day, plan, work, task, route)
+            least += outline.hope
+        home, room = before + len(plan.route), int(min(best - least, 4 * NEVER))
+        while True:
             after, before = before, plan.stop[before].next
             origin, goal = plan.stop[after], plan.stop[before]
-            elapsed += origin.leg + (origin.duration if after < day.tasks else 0)
-            if goal.latest < earliest + node.duration:
-                continue
             free = origin.start + origin.duration
-            least_late = (free - plan.window[task].due) * day.late_price / node.team
-            if free > latest:
+            if free > latest or after == home:
                 break
-            if not surveyed:
-                outline, surveyed = survey(day, plan, work, task, route), True
-            if least_late > 0 and base + outline.hope + least_late > best:
-                break
+            elapsed += origin.leg + (origin.duration if after < day.tasks else 0)
             there, onward = inbound[origin.place], outbound[goal.place]
-            detour = base + there + onward - origin.leg
-            if detour + outline.hope >= best:
+            detour = there + onward - origin.leg
+            # Few gaps pass, and one branch for both tests is one that a processor can predict.
+            spare = min(latest, goal.latest - onward - node.duration) - max(earliest, free + there)
+            if min(spare, room - detour) < 0:
+                continue
+            if free > due and least + detour + (free - due) * late_price >= best:
                 continue
             rests = plan.route[route].rest_after == after
             for rest_first in range(1 + rests):
@@ -101,9 +123,10 @@ def list_slots(
                 )
                 if start > latest or onto > goal.latest:
                     continue
-                delays = before < day.tasks and onto > goal.start
-                price = detour + _late_price(day, plan, task, start, before, onto if delays else 0)
-                if day.comfort.priced:
+                delays, price = before < day.tasks and onto > goal.start, base + detour
+                if day.coupled:
+                    price += _late_price(day, plan, task, start, before, onto if delays else 0)
+                if comfort:
                     gap = Gap(after, elapsed - origin.leg, there, onward, start, latest, onto)
                     price += guess_comfort(day, plan, work, task, outline, gap)
                 if price >= best or chance(work, blink):
@@ -112,7 +135,7 @@ def list_slots(
                 slot.price, slot.after, slot.rest_first = price, after, rest_first
                 needs_trial = day.coupled and (delays or start > harmless)
                 if blink >= 0 and not needs_trial:
-                    best, best_slot = price, count
+                    best, best_slot, room = price, count, int(price - least)
                 count += 1
     work.filled[0].slots = count
     return best_slot
@@ -153,26 +176,43 @@ def _linked_latest(day: Problem, plan: State, task: int) -> tuple[int, int]:
 
 
 @inner_kernel
+def list_empty_routes(day: Problem, plan: State, work: Scratch) -> None:
+    """Fill `work.empty`. Of routes that are alike, one will do for a round."""
+    count = 0
+    for route in range(len(plan.route)):
+        work.open[route] = True
+    for route in range(len(plan.route)):
+        if plan.route[route].size == 0 and work.open[day.shift[route].kind]:
+            work.open[day.shift[route].kind], work.empty[count] = False, route
+            count += 1
+    work.filled[0].empty = count
+
+
+@inner_kernel
 def _list_routes(day: Problem, plan: State, work: Scratch, task: int, nearby: bool) -> int:
-    """Fill `work.routes` with those whose nurses qualify: all, or the nearest and the empty.
+    """Fill `work.routes` with those whose nurses qualify: all, or the empty and the nearest.
 
     No processor could predict branches here, so each route is written down, and counted if wanted.
     """
-    count = 0
-    for route in range(len(plan.route)):
-        allowed = day.standing[task, day.shift[route].nurse] != BARRED
-        wanted = allowed & ((plan.route[route].size == 0) | (not nearby))
-        work.routes[count], work.open[route] = route, allowed & (not wanted)
-        count += wanted
-    enough = min(count + NEAR_ROUTES * nearby, len(plan.route))
+    count, standing = 0, day.standing[task]
+    if not nearby:
+        for route in range(len(plan.route)):
+            work.routes[count] = route
+            count += standing[day.shift[route].nurse] != BARRED
+        return count
+    work.filled[0].listings += 1
+    listing = work.filled[0].listings
+    work.listed[NONE] = listing  # The spare last entry, so that a loose neighbour adds no route.
+    for route in work.empty[: work.filled[0].empty]:
+        work.routes[count], work.listed[route] = route, listing
+        count += standing[day.shift[route].nurse] != BARRED
+    enough = count + NEAR_ROUTES
     for neighbour in day.near[task]:
         if count == enough:
             break
-        route = plan.stop[neighbour].route
-        if route != NONE:
-            work.routes[count] = route
-            count += work.open[route]
-            work.open[route] = False
+        route = work.routes[count] = plan.stop[neighbour].route
+        count += (work.listed[route] != listing) & (standing[day.shift[route].nurse] != BARRED)
+        work.listed[route] = listing
     return count
 
 

@@ -52,6 +52,7 @@ NODE = record(
     "end_window",
     "spread",
     "urgency",
+    "options",  # How many routes may take it.
 )
 WINDOW = record("earliest", "latest", "due")
 """A start after `due` is priced."""
@@ -135,16 +136,18 @@ def build_problem(day: Day, rules: Rules) -> Problem:
     homes = np.unique(node["place"][len(visits) :])
     tasks["remoteness"] = quickest[np.ix_(homes, tasks["place"])].min(axis=0, initial=NEVER)
     inbound, lateness = np.ascontiguousarray(outbound.swapaxes(1, 2)), rules.max_late != 0
+    shift, standing = _shifts(day), _standing(day)
+    tasks["options"] = np.count_nonzero(standing[:, shift["nurse"]] != BARRED, axis=1)
     near = _neighbours(tasks, np.minimum(quickest, inbound.min(axis=0)))
     return Problem(
         node=node,
         window=window,
         link=link,
-        shift=_shifts(day),
+        shift=shift,
         nurse=_nurses(day, rules, len(visits)),
         outbound=outbound,
         inbound=inbound,
-        standing=_standing(day),
+        standing=standing,
         near=near,
         tasks=len(visits),
         whole_minutes=rules.whole_minutes,
@@ -247,13 +250,16 @@ def _join(day: Day, rules: Rules, node: np.ndarray, visits: list[Visit]) -> np.n
 
 
 def _shifts(day: Day) -> np.ndarray:
-    """Shifts are of one kind if swapping their routes would change nothing."""
+    """Shifts are of one kind, named after the first, if swapping their routes changes nothing."""
     rows: list[tuple[int, ...]] = []
     modes = list(day.travel.by_mode)
+    first_like: dict[int, int] = {}
     kind_of = {nurse.id: idx for idx, kind in enumerate(nurse_kinds(day)) for nurse in kind}
     for idx, nurse in enumerate(day.nurses):
         for shift in nurse.shifts:
-            kind, rest = kind_of[nurse.id] if len(nurse.shifts) == 1 else -1 - len(rows), shift.rest
+            kind, rest = len(rows), shift.rest
+            if len(nurse.shifts) == 1:
+                kind = first_like.setdefault(kind_of[nurse.id], kind)
             pause = (rest.duration, rest.earliest, rest.latest, 1) if rest else (0, 0, 0, 0)
             end = NEVER if shift.end is None else shift.end
             rows.append((idx, kind, modes.index(nurse.mode), *pause, is_lunch(rest), end))
@@ -284,7 +290,7 @@ def _standing(day: Day) -> np.ndarray:
 def _neighbours(tasks: np.ndarray, shorter_way: np.ndarray) -> np.ndarray:
     """Closeness is the shorter journey, plus a part of the time between the two windows."""
     count = min(len(tasks), NEIGHBOURS)
-    near = np.empty((len(tasks), count), np.int32)
+    near = np.empty((len(tasks), count), np.uint32)
     place, middle = tasks["place"].copy(), (tasks["earliest"] + tasks["due"]) / 2
     for task in range(len(tasks)):
         distance = shorter_way[place[task]].take(place) + TIME_APART * np.abs(middle - middle[task])

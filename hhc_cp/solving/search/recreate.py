@@ -5,7 +5,7 @@ import numpy as np
 from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
 from hhc_cp.solving.search.comfort import price_comfort
-from hhc_cp.solving.search.insertion import insert
+from hhc_cp.solving.search.insertion import insert, list_empty_routes
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, uniform
 from hhc_cp.solving.search.state import State, cost
@@ -29,6 +29,7 @@ def recreate(
     given up, with False, as soon as a task does not fit or the cost passes it.
     """
     _sort_loose(day, plan, work, limit == np.inf and chance(work, BY_RANK))
+    list_empty_routes(day, plan, work)
     for idx in range(work.filled[0].loose):
         task = work.loose[idx]
         if plan.stop[task].route != NONE:

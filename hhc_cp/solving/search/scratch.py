@@ -10,7 +10,7 @@ from hhc_cp.solving.search.state import State, detach
 
 MARK = record("loose", "stale", "touched", kind=np.int8)
 """By node, except `touched`, which is by route."""
-COUNT = record("loose", "stale", "touched", "delays", "slots")
+COUNT = record("loose", "stale", "touched", "delays", "slots", "empty", "listings", kind=np.int64)
 CLOCK = record("start", "slow", "feared", "slow_limit", kind=np.int64)
 """A task's start; and on a slow day its start, its feared arrival, and its last harmless start."""
 DELAY = record("node", "start")
@@ -36,6 +36,10 @@ class Scratch(NamedTuple):
     slots: np.ndarray
     routes: np.ndarray
     """The routes in which to look for slots."""
+    listed: np.ndarray
+    """By route: the last listing that had it."""
+    empty: np.ndarray
+    """Routes that were empty when this round began to insert."""
     open: np.ndarray
     """Whether a route may still be picked."""
     absence: np.ndarray
@@ -59,7 +63,9 @@ def new_scratch(day: Problem, seed: int) -> Scratch:
         stale=np.zeros(nodes, np.int32),
         delays=np.zeros(100 * nodes + len(day.link) + 1, DELAY),
         slots=np.zeros(2 * nodes, SLOT),
-        routes=np.zeros(len(day.shift), np.int32),
+        routes=np.zeros(len(day.shift) + 1, np.int32),
+        listed=np.zeros(len(day.shift) + 1, np.int64),
+        empty=np.zeros(len(day.shift), np.int32),
         open=np.zeros(len(day.shift), np.bool_),
         absence=np.zeros(day.tasks),
         clock=np.zeros(day.tasks, CLOCK),

@@ -11,7 +11,10 @@ from hhc_cp.solving.search.problem import NONE, WINDOW, Problem, record
 IDLE = 0
 """The first entry of the shortfall; the ranks follow."""
 
-STOP = record("next", "previous", "route", "start", "latest", "leg", "place", "duration")
+STOP = np.dtype(
+    record("next", "previous", "place", kind=np.uint32).descr
+    + record("route", "start", "latest", "leg", "duration").descr
+)
 """`start` is the earliest start under all links; `latest` is the last that its own route allows;
 `leg` is the journey to the next node. A task that is not served has no route. `place` and
 `duration` repeat the problem's, so that walking a route reads one array."""
