@@ -78,7 +78,7 @@ def anneal(
         recreate(day, plan, work, control.epsilon, control.price, np.inf)
         forget_loose(work)
     if day.comfort.priced:
-        price_comfort(day, plan, work)
+        price_comfort(day, plan, saved, work, True)
     _keep(day, plan, archive)
     copy(plan.memory, saved.memory)
     for _ in range(rounds):
@@ -92,8 +92,11 @@ def anneal(
         hoped = min(plan.total[0].comfort, plan.total[0].idle_relief + control.hope)
         give_up_at = limit + hoped if complete else np.inf
         accepted = recreate(day, plan, work, control.epsilon, control.price, give_up_at)
+        accepted = accepted and not (day.comfort.priced and _is_as_before(plan, saved, work))
         forget_loose(work)
         if accepted:
+            if day.comfort.priced:
+                price_comfort(day, plan, saved, work, False)
             _keep(day, plan, archive)
             change = compare(plan.shortfall, saved.shortfall)
             accepted = change < 0 or (change == 0 and _objective(day, plan, work, control) <= limit)
@@ -108,6 +111,21 @@ def anneal(
             copy(saved.memory, plan.memory)
         step = PRICE_RISE if plan.total[0].downgrading > control.epsilon else 1 / PRICE_FALL
         control.price = min(max(control.price * step, control.least_price), control.most_price)
+
+
+@inner_kernel
+def _is_as_before(plan: State, saved: State, work: Scratch) -> bool:
+    """Many rounds put every task back where it was, and need no pricing."""
+    for task in work.loose[: work.filled[0].loose]:
+        now, was = plan.stop[task], saved.stop[task]
+        if now.route != was.route or plan.window[task].due != saved.window[task].due:
+            return False
+        if now.route != NONE and now.previous != was.previous:
+            return False
+    for route in range(len(plan.route)):
+        if plan.route[route].rest_after != saved.route[route].rest_after:
+            return False
+    return True
 
 
 @inner_kernel

@@ -97,8 +97,7 @@ class Boundary:
     def _starts(self, state: State, work: Scratch) -> list[int]:
         starts = state.stop["start"].copy()
         if self.problem.comfort.wait:
-            best_starts(self.problem, state, work)
-            starts[: self.problem.tasks] = work.clock["start"]
+            best_starts(self.problem, state, work, starts)
         return starts.tolist()
 
     def _route_of(self, state: State, starts: list[int], nodes: list[int]) -> Route:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from hhc_cp.domain.rules import CARRIED, FEARED
 from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel
-from hhc_cp.solving.search.comfort import deviation, unfairness
+from hhc_cp.solving.search.comfort import unfairness
+from hhc_cp.solving.search.easing import deviation
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch
 from hhc_cp.solving.search.state import State

@@ -94,11 +94,8 @@ def _scan(
             continue
         inbound, outbound = day.inbound[mode, node.place], day.outbound[mode, node.place]
         base, before = _nurse_price(day, plan, nurse, task, reward), np.uint32(day.tasks + route)
-        outline, elapsed, least = Outline(0, 0, 0, 0.0, 0.0), 0, base
-        if comfort:
-            outline = survey(day, plan, work, task, route)
-            least += outline.hope
-        home, room = before + len(plan.route), int(min(best - least, 4 * NEVER))
+        outline, surveyed, elapsed, least = Outline(0, 0, 0, 0.0, 0.0), not comfort, 0, base
+        home, room = before + len(plan.route), int(min(best - base if surveyed else np.inf, NEVER))
         while True:
             after, before = before, plan.stop[before].next
             origin, goal = plan.stop[after], plan.stop[before]
@@ -112,7 +109,10 @@ def _scan(
             spare = min(latest, goal.latest - onward - node.duration) - max(earliest, free + there)
             if min(spare, room - detour) < 0:
                 continue
-            if free > due and least + detour + (free - due) * late_price >= best:
+            if not surveyed:
+                outline, surveyed = survey(day, plan, work, task, route), True
+                least += outline.hope
+            if least + detour + max(0, free - due) * late_price >= best:
                 continue
             rests = plan.route[route].rest_after == after
             for rest_first in range(1 + rests):
@@ -135,7 +135,7 @@ def _scan(
                 slot.price, slot.after, slot.rest_first = price, after, rest_first
                 needs_trial = day.coupled and (delays or start > harmless)
                 if blink >= 0 and not needs_trial:
-                    best, best_slot, room = price, count, int(price - least)
+                    best, best_slot, room = price, count, int(min(price - least, NEVER))
                 count += 1
     work.filled[0].slots = count
     return best_slot

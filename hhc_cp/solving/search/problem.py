@@ -56,9 +56,10 @@ NODE = record(
 )
 WINDOW = record("earliest", "latest", "due")
 """A start after `due` is priced."""
-LINK = record("other", "least", "most", "binds")
-"""The other task starts between `least` and `most` after this one. Only a patient's calls do not
-`bind`, and can be served or moved without each other."""
+LINK = record("other", "least", "most", "kind")
+"""The other task starts between `least` and `most` after this one."""
+TWIN, LEADER, FOLLOWER, CALL = range(4)
+"""What the other task is to this one. Only a patient's calls can be served without each other."""
 SHIFT = record(
     "nurse",
     "kind",
@@ -232,18 +233,19 @@ def _join(day: Day, rules: Rules, node: np.ndarray, visits: list[Visit]) -> np.n
     tasks_of = defaultdict(list)
     for task, visit in enumerate(visits):
         tasks_of[visit.id].append(task)
-    links: list[list[tuple[int, int, int, bool]]] = [[] for _ in visits]
+    links: list[list[tuple[int, int, int, int]]] = [[] for _ in visits]
     for task, visit in enumerate(visits):
-        links[task] += [(twin, 0, 0, True) for twin in tasks_of[visit.id] if twin != task]
+        links[task] += [(twin, 0, 0, TWIN) for twin in tasks_of[visit.id] if twin != task]
         node[task]["group"] = tasks_of[limits.chain_head(day, visit)][0]
         if visit.follows is not None:
             node[task]["leader"] = tasks_of[visit.follows][0]
             if visit.inseparable:
                 node["follower"][tasks_of[visit.follows]] = task
     for first, second, (least, most) in limits.links(day, rules):
+        follows = second.follows == first.id
         for later, sooner in product(tasks_of[second.id], tasks_of[first.id]):
-            links[sooner].append((later, least, most, second.follows == first.id))
-            links[later].append((sooner, -most, -least, second.follows == first.id))
+            links[sooner].append((later, least, most, FOLLOWER if follows else CALL))
+            links[later].append((sooner, -most, -least, LEADER if follows else CALL))
     bounds = np.cumsum([0, *map(len, links)])
     node["first_link"][: len(visits)], node["end_link"][: len(visits)] = bounds[:-1], bounds[1:]
     return np.array([link for own in links for link in own], LINK)

@@ -4,7 +4,6 @@ import numpy as np
 
 from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
-from hhc_cp.solving.search.comfort import price_comfort
 from hhc_cp.solving.search.insertion import insert, list_empty_routes
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, uniform
@@ -42,8 +41,6 @@ def recreate(
             return False
     if len(day.link) > 0 and plan.total[0].unplaced > 0:
         drop_orphans(day, plan, work)
-    if day.comfort.priced:
-        price_comfort(day, plan, work)
     return True
 
 

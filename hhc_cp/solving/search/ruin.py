@@ -5,7 +5,7 @@ import numpy as np
 from hhc_cp.schedule.limits import BARRED
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
 from hhc_cp.solving.search.exchange import cut_out, exchange
-from hhc_cp.solving.search.problem import NONE, Problem
+from hhc_cp.solving.search.problem import CALL, NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, loosen, uniform
 from hhc_cp.solving.search.state import IDLE, State, attach, choose_window, may_take
 
@@ -143,7 +143,7 @@ def _loosen_partners(day: Problem, plan: State, work: Scratch) -> None:
         if plan.stop[task].route != NONE:
             continue
         for idx in range(day.node[task].first_link, day.node[task].end_link):
-            other, binds = day.link[idx].other, day.link[idx].binds
+            other, binds = day.link[idx].other, day.link[idx].kind != CALL
             if plan.stop[other].route == NONE:
                 loosen(work, other)
             elif chance(work, PARTNERS_LOOSENED if binds else CALLS_LOOSENED):

@@ -11,8 +11,6 @@ from hhc_cp.solving.search.state import State, detach
 MARK = record("loose", "stale", "touched", kind=np.int8)
 """By node, except `touched`, which is by route."""
 COUNT = record("loose", "stale", "touched", "delays", "slots", "empty", "listings", kind=np.int64)
-CLOCK = record("start", "slow", "feared", "slow_limit", kind=np.int64)
-"""A task's start; and on a slow day its start, its feared arrival, and its last harmless start."""
 DELAY = record("node", "start")
 SLOT = np.dtype([("price", np.float64), ("after", np.int32), ("rest_first", np.int32)])
 """A place for a task: the node before it, and whether that gap's break comes before the task."""
@@ -41,10 +39,9 @@ class Scratch(NamedTuple):
     empty: np.ndarray
     """Routes that were empty when this round began to insert."""
     open: np.ndarray
-    """Whether a route may still be picked."""
+    """A mark for each route, of whatever the step in hand needs."""
     absence: np.ndarray
     """By task: what it weighs that it is left out."""
-    clock: np.ndarray
     idle: np.ndarray
     """By route, and then sorted."""
     idlest_counted: np.ndarray
@@ -68,7 +65,6 @@ def new_scratch(day: Problem, seed: int) -> Scratch:
         empty=np.zeros(len(day.shift), np.int32),
         open=np.zeros(len(day.shift), np.bool_),
         absence=np.zeros(day.tasks),
-        clock=np.zeros(day.tasks, CLOCK),
         idle=np.zeros(len(day.shift), np.int64),
         idlest_counted=np.ones(1),
     )

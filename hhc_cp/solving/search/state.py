@@ -19,6 +19,9 @@ STOP = np.dtype(
 `leg` is the journey to the next node. A task that is not served has no route. `place` and
 `duration` repeat the problem's, so that walking a route reads one array."""
 ROUTE = record("size", "rest_after")
+CLOCK = record("start", "feared", "own_start", "own_slow", "own_feared", "own_limit")
+"""A task's start once it is put off, and its feared arrival. See `easing`."""
+BILL = record("cost", "idle", kind=np.float64)
 LOAD = record("visits", "skills", "care")
 TOTAL = record(
     "unplaced",
@@ -49,6 +52,9 @@ class State(NamedTuple):
     """Nurses who must work and do not, then the visits left out at each rank."""
     window: np.ndarray
     """The one that each node is to start in. Where none has a choice, these are the day's own."""
+    clock: np.ndarray
+    bill: np.ndarray
+    """The comfort of each route. This and the clocks are empty where it has no price."""
 
 
 def empty_state(day: Problem, skills: int, ranks: int, total_weight: int) -> State:
@@ -61,10 +67,12 @@ def empty_state(day: Problem, skills: int, ranks: int, total_weight: int) -> Sta
         (TOTAL, 1),
         (np.dtype(np.int32), ranks + 1),
         (WINDOW, len(day.node) * (len(day.window) > len(day.node))),
+        (CLOCK, day.tasks * day.comfort.priced),
+        (BILL, routes * day.comfort.priced),
     ]
     words = np.cumsum([0] + [-(-kind.itemsize * count // 8) for kind, count in layout])
     memory = np.zeros(words[-1], np.int64)
-    stop, route, load, uses, total, shortfall, window = (
+    stop, route, load, uses, total, shortfall, window, clock, bill = (
         np.frombuffer(memory, kind, count, 8 * offset)
         for (kind, count), offset in zip(layout, words, strict=False)
     )
@@ -80,7 +88,8 @@ def empty_state(day: Problem, skills: int, ranks: int, total_weight: int) -> Sta
     total["unplaced"], total["downgrading"] = day.tasks, total_weight
     shortfall[:] = np.bincount(day.node["rank"], day.node["counts"], minlength=ranks + 1)
     shortfall[IDLE] = nurses * day.every_nurse_works
-    return State(memory, stop, route, load, uses.reshape(nurses, skills), total, shortfall, window)
+    uses = uses.reshape(nurses, skills)
+    return State(memory, stop, route, load, uses, total, shortfall, window, clock, bill)
 
 
 @inner_kernel
