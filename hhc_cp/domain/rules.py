@@ -48,7 +48,7 @@ class Rules:
 RULE_SETS: dict[str, Rules] = {
     "agency": Rules(),
     "recommended": Rules(
-        calls_apart=True, risk_price=20, wait_price=14, fair_price=5, overtime_price=200
+        calls_apart=True, risk_price=15, wait_price=12, fair_price=2, overtime_price=200
     ),
     "paper": Rules(every_nurse_works=True, repeat_visits=False, allow_unserved=False),
     "paper-tables": Rules(

@@ -83,7 +83,7 @@ def lived_town(seed):
 
 
 @seeds(4, 12)
-def test_a_realistic_plan_costs_no_more_than_the_search_thinks_and_is_timed_nearly_best(seed):
+def test_a_realistic_plan_costs_what_the_search_thinks_and_is_timed_nearly_best(seed):
     day, rules = lived_town(seed)
     costs = []
     search = Search(day, rules, seed, watch=lambda *best: costs.append(best))
@@ -91,6 +91,8 @@ def test_a_realistic_plan_costs_no_more_than_the_search_thinks_and_is_timed_near
     assert check(day, rules, best.plan).breaches == ()
     assert check(day, rules, best.plan).score == best.score
     assert (sum(best.score.missed), best.score.cost) <= (costs[-1][0], costs[-1][1] + 50)
+    if sum(best.score.missed) == costs[-1][0]:  # Else it was topped up since it was priced.
+        assert best.score.cost == pytest.approx(costs[-1][1], rel=1e-3)
 
     exact = check(day, rules, interval.best_timed(day, rules, best.plan, untimed()))
     assert exact.breaches == ()

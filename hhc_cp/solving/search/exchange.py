@@ -13,7 +13,7 @@ from hhc_cp.solving.search.state import State, attach, journey, may_take
 
 WHOLE_ROUTES = 0.3
 """The share of exchanges that swap whole routes."""
-DRAWS, NEAREST = 4, 25
+DRAWS, NEAREST = 8, 25
 TO_ANY_ROUTE = 0.05
 """The share of junctions that are not with a route of one of the seed's nearest tasks."""
 MISFIT_STRAIN, LATE_STRAIN = 0.5, 0.3

@@ -22,7 +22,7 @@ from hhc_cp.schedule.timeline import is_lunch
 
 NONE = -1
 NEIGHBOURS = 100
-TIME_APART = 0.05
+TIME_APART = 0.03
 """What a tick between two windows adds to the distance of their tasks."""
 
 
