@@ -222,7 +222,7 @@ RULED_CASES = {
         replace(STRICT, risk_price=100),
         (
             day([N], [at("a", 10, duration=40), at("b", 60, priority=1)]),
-            30 + 2.25 * 2.5 + 3 * 2.25 * 12.5,
+            30 + 2.25 * 2.5 + 5 * 2.25 * 12.5,
             day([N], [at("a", 10, duration=41), at("b", 60, priority=1)]),
         ),
     ),
