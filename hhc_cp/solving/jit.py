@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba import types
 
 from hhc_cp.domain import rules, units
@@ -18,6 +19,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _EVERY: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 _INNER: dict[str, Any] = _EVERY | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+unsigned = cast(Callable[[int], int], np.uint32)
+"""For an index in a hot loop. Numba first tests a signed one, which might count from the end."""
 
 
 def kernel(function: Function) -> Function:

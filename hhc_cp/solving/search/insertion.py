@@ -7,7 +7,7 @@ gaps that delay another task, and those are then tried for real, the most promis
 import numpy as np
 
 from hhc_cp.schedule.limits import BARRED, NEVER
-from hhc_cp.solving.jit import inner_kernel
+from hhc_cp.solving.jit import inner_kernel, unsigned
 from hhc_cp.solving.search.guessing import Gap, Outline, guess_comfort, survey
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, chance, touch
@@ -93,7 +93,7 @@ def _scan(
         if not may_take(day, plan, nurse, task):
             continue
         inbound, outbound = day.inbound[mode, node.place], day.outbound[mode, node.place]
-        base, before = _nurse_price(day, plan, nurse, task, reward), np.uint32(day.tasks + route)
+        base, before = _nurse_price(day, plan, nurse, task, reward), unsigned(day.tasks + route)
         outline, surveyed, elapsed, least = Outline(0, 0, 0, 0.0, 0.0), not comfort, 0, base
         home, room = before + len(plan.route), int(min(best - base if surveyed else np.inf, NEVER))
         while True:
