@@ -45,7 +45,7 @@ def complete_nurses(nurses: list[Row], staff: list[Row]) -> None:
             if row[column] is not None and row["nurse_id"]:
                 stated.setdefault((row["nurse_id"], column), row[column])
     for row in staff:
-        for column in filter(row.get, ("skills", "mode")):
+        for column in filter(row.get, ("skills", "mode") if row["nurse_id"] else ()):
             stated.setdefault((row["nurse_id"], column), row[column])
     for row in nurses:
         for column in _ALL_DAY:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from upath import UPath
 
+from hhc_cp.domain.input_tables import is_travel
 from hhc_cp.intake.ledger import UnreadableError
+from hhc_cp.intake.names import header_key
 from hhc_cp.intake.reading.files import SUFFIXES, WORKBOOKS, AnyPath, Source, sheets_shown
 from hhc_cp.intake.reading.usual import table_named
 from hhc_cp.intake.reading.weekdays import day_header
@@ -36,7 +38,10 @@ class Folder:
 
     def named(self, table: str) -> list[Specimen]:
         claims = [(rank, each) for rank, name, each in self.claims if name == table]
-        return [each for rank, each in claims if rank == min(rank for rank, _ in claims)]
+        found = [each for rank, each in claims if rank == min(rank for rank, _ in claims)]
+        # travel.csv comes before Travel by car.csv.
+        exact = [each for each in found if header_key(each.name) == header_key(table)]
+        return exact if exact and is_travel(table) else found
 
     def recognised(self, table: str) -> list[Specimen]:
         """Of several, those whose name agrees with their content."""

@@ -60,6 +60,8 @@ def locate(
     own = scan(source, options)
     kept = Folder() if standing is None else scan(standing, options, but=source)
     chosen = _choose(own, kept)
+    if lone := _lone_matrix(chosen, options):
+        chosen["travel"] = chosen.pop(lone)
     layout = Layout({table: [each.source for each in found] for table, found in chosen.items()})
     for table, (first, *_) in chosen.items():
         if any(first is each for each in kept.specimens):
@@ -93,6 +95,15 @@ def _choose(own: Folder, kept: Folder) -> dict[str, list[Specimen]]:
             found = own.recognised(table) or kept.recognised(table)
         chosen[table] = found
     return {table: found for table, found in chosen.items() if found}
+
+
+def _lone_matrix(chosen: dict[str, list[Specimen]], options: InputSettings) -> str | None:
+    """Where no nurse has a mode, a day's only roads are everyone's, even as Walking times.csv."""
+    roads = [table for table in _ROADS if table in chosen]
+    if len(roads) != 1 or roads[0] in ("travel", "locations", *options.files):
+        return None
+    sheets = (each.read_as("nurses") for each in chosen.get("nurses", ()))
+    return None if any(s and "mode" in s.header.positions for s in sheets) else roads[0]
 
 
 def _account(layout: Layout, folder: Folder, is_inbox: bool) -> None:

@@ -83,7 +83,7 @@ function drawMap(point, nurses, alone) {
       height: Math.min(byId("map").clientWidth, 500),
       margin: { l: 6, r: 6, t: 30, b: 6 },
       showlegend: true,
-      legend: legendAbove,
+      legend: { ...legendAbove, y: 0, yanchor: "bottom" }, // Above, it would run under the zoom buttons.
       // The zoom survives a change of point, but not of nurses.
       uirevision: nurses.join(),
       dragmode: matchMedia("(pointer: fine)").matches ? "pan" : false,

@@ -63,6 +63,13 @@ def test_a_matrix_that_is_named_for_walking_is_not_taken_for_the_car_s(tmp_path)
     assert [day.travel_of(who).source for who in day.nurse] == ["estimate", "matrix"]
 
 
+def test_a_day_without_modes_keeps_the_matrix_that_it_had(tmp_path):
+    day, findings = read(tmp_path / "lone", travel=("Walking times.csv", FOOT))
+    assert (day.travel.between("depot", "007"), findings) == (40_000, ())
+    day, findings = read(tmp_path / "two", spare=("Travel by car.csv", FOOT))
+    assert day.travel.between("depot", "007") == 10_500 and "not read" in warned(findings)
+
+
 def test_an_agency_of_walkers_needs_no_matrix_for_cars(tmp_path):
     day, findings = read(tmp_path, nurses=nurses("foot", "foot"), travel=None, travel_foot=FOOT)
     assert (day.travel.mode, day.travel.others, findings) == ("foot", (), ())
