@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest
 
-.PHONY: run test lint test-slow test-indexes test-browser test-cluster test-install test-roads install peers settings pins
+.PHONY: run test lint test-slow test-indexes test-browser test-cluster test-install test-roads checked-kernels install peers settings pins
 
 run: install  ## Plan the bundled town with the real DAG
 	$(BIN)/hhc nightly --example town --rules recommended --seconds 30 --out out
@@ -21,8 +21,10 @@ lint: .venv/installed-dev
 test-slow: .venv/installed-dev
 	$(PYTEST) -n 2 --dist loadgroup -m slow
 
-test-indexes: .venv/installed-dev  ## Numba checks no index unless it is told to
+checked-kernels: .venv/installed-dev  ## Numba checks no index unless it is told to
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c "from hhc_cp.solving.warmup import warm_up; warm_up()"
+
+test-indexes: checked-kernels
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) -n 2 tests/solving
 
 test-install: .venv/installed-dev

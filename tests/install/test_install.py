@@ -37,7 +37,8 @@ def source(tmp_path_factory):
     for name in ("README.md", "pyproject.toml", ".gitignore"):
         shutil.copy(REPOSITORY / name, folder)
     for name in ("dags", "hhc_cp", "plugins"):
-        shutil.copytree(REPOSITORY / name, folder / name)
+        caches = shutil.ignore_patterns("__pycache__")  # Other tests may be writing them.
+        shutil.copytree(REPOSITORY / name, folder / name, ignore=caches)
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Snapshot"]):
         run(*git, *command, cwd=folder)
