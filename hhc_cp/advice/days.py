@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from itertools import groupby, pairwise
 
 from hhc_cp.domain import Run
+from hhc_cp.domain.modes import estimated
 from hhc_cp.domain.words import counted
 from hhc_cp.errors import UsageError
 from hhc_cp.publishing import NotPublishedError, published_dates, read_run
@@ -98,8 +99,8 @@ def _cautions(runs: list[Run]) -> Iterator[str]:
             f"The rules that every nurse works, or leaves a skill unused, were lifted on {strict}, "
             "with and without each change."
         )
-    if any(run.day.travel.source == "estimate" for run in runs):
-        yield "Travel times are estimates from straight-line distance, and so are the costs."
+    if any(estimated(run.day.travel) for run in runs):
+        yield "Some or all travel times are estimates, and so are the costs."
 
 
 def is_repaired(run: Run) -> bool:
