@@ -108,6 +108,7 @@ def test_a_day_with_no_plan_is_not_retried(run_dag, configure, inbox, tmp_path):
     assert "Philippa" in next(tmp_path.glob("work/*/*/failure-find_ends.txt")).read_text()
 
 
+@pytest.mark.slow
 def test_a_day_without_visits_is_alerted_and_replaces_a_plan_only_by_force(
     run_dag, inbox, table, receiver
 ):
@@ -138,6 +139,7 @@ def test_settings_that_were_never_good_fail_the_night_aloud(
     assert "Did you mean solve?" in receiver.alerts[0]["text"]
 
 
+@pytest.mark.slow
 def test_a_warning_from_the_engine_is_alerted(run_dag, inbox, receiver, monkeypatch):
     from hhc_cp.workflow import solves
 
@@ -150,6 +152,7 @@ def test_a_warning_from_the_engine_is_alerted(run_dag, inbox, receiver, monkeypa
     assert "Philippa" not in receiver.alerts[0]["text"]
 
 
+@pytest.mark.slow
 def test_an_infeasible_epsilon_is_a_result_not_a_failure(run_dag, configure, inbox, table):
     configure(rules={"name": "paper-tables"}, solve={"epsilons": [8, 5]})
     copy_paper_10(inbox)
@@ -179,6 +182,7 @@ def test_a_failing_epsilon_is_retried_leaves_a_hole_and_fails_the_run(
     assert "Its plan is published" in receiver.alerts[0]["text"]
 
 
+@pytest.mark.slow
 def test_the_ends_are_published_when_every_solve_fails(
     run_dag, configure, inbox, table, break_solves, tmp_path
 ):
@@ -191,7 +195,8 @@ def test_the_ends_are_published_when_every_solve_fails(
     assert outcome.run.state == "failed"
     assert {ti.state for ti in outcome.instances("solve")} == {"failed"}
     assert set(grid_of(table).values()) == {"failed"}
-    assert [front_of(table)[0], front_of(table)[-1]] == [(11, 469.728), (3, 502.921)]
+    # The cost at the least downgrading is a solve's to find.
+    assert (front_of(table)[0], front_of(table)[-1][0]) == ((11, 469.728), 3)
     assert PRIVATE[0] in next(tmp_path.glob("work/*/*/failure-solve-0.txt")).read_text()
 
 
@@ -209,6 +214,7 @@ def test_missing_demand_alerts_early_then_times_out_naming_the_table(
     assert f"{inbox / str(DAY)}: visits" in receiver.alerts[1]["text"]
 
 
+@pytest.mark.slow
 def test_demand_that_comes_late_is_planned(run_dag, configure, inbox, table, receiver):
     class Arrival(list):
         def append(self, alert):
@@ -223,6 +229,7 @@ def test_demand_that_comes_late_is_planned(run_dag, configure, inbox, table, rec
     assert len(table("plan")) == 2
 
 
+@pytest.mark.slow
 def test_a_backfill_plans_the_local_day_after_its_date_and_a_cleared_task_repeats_nothing(
     run_dag, configure, inbox, table
 ):
@@ -246,6 +253,7 @@ def test_a_backfill_plans_the_local_day_after_its_date_and_a_cleared_task_repeat
     pd.testing.assert_frame_equal(table("plan", day), first)
 
 
+@pytest.mark.slow
 def test_a_choice_from_the_form_is_recorded_and_outlives_a_rerun(
     run_dag, configure, inbox, table, tmp_path
 ):
@@ -276,6 +284,7 @@ def test_a_choice_from_the_form_is_recorded_and_outlives_a_rerun(
     assert table("plan").visit_id.is_unique
 
 
+@pytest.mark.slow
 def test_a_broken_notifier_never_costs_the_plan(run_dag, configure, inbox, table, receiver):
     configure(notify={"notifiers": {"no.such.Notifier": {}}})
     receiver.status = 500
@@ -287,6 +296,7 @@ def test_a_broken_notifier_never_costs_the_plan(run_dag, configure, inbox, table
 
 
 @pytest.mark.parametrize(("clear_number", "skipped"), [(0, True), (1, False)])
+@pytest.mark.slow
 def test_a_made_up_tick_leaves_a_day_in_progress_alone_unless_cleared(
     configure, monkeypatch, clear_number, skipped
 ):

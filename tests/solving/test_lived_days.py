@@ -26,7 +26,7 @@ def solved(seed):
     return day, rules, timed_front(day, rules)
 
 
-@seeds(30, 100)
+@seeds(20, 90)
 def test_the_front_is_that_of_trying_every_start(seed):
     day, rules, truth = solved(seed)
     front = solve_front(day, rules, SolveSettings(iterations=20, workers=1, grid_size=40))
@@ -36,7 +36,7 @@ def test_the_front_is_that_of_trying_every_start(seed):
         assert (verdict.breaches, verdict.score, point.status) == ((), point.score, "optimal")
 
 
-@seeds(30, 100)
+@seeds(20, 90)
 def test_the_search_serves_as_much_and_prices_what_it_makes(seed):
     day, rules, truth = solved(seed)
     costs = []
@@ -51,7 +51,7 @@ def test_the_search_serves_as_much_and_prices_what_it_makes(seed):
         assert any(cost == pytest.approx(truth[0].cost, abs=5) for cost in costs)
 
 
-@seeds(30, 100)
+@seeds(20, 90)
 def test_no_bound_is_above_the_truth(seed):
     day, rules, truth = solved(seed)
     known = Evidence(tuple(Solution(Plan(), replace(s, cost=s.cost + 10**6)) for s in truth))

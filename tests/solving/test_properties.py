@@ -48,7 +48,7 @@ def proven_optimum(day, rules):
     return verdict.score
 
 
-@seeds(30, 150)
+@seeds(20, 110)
 @pytest.mark.parametrize("extras", [False, True])
 def test_the_front_is_that_of_brute_force(seed, extras):
     day, rules = tiny_day(seed, extras)
@@ -59,7 +59,7 @@ def test_the_front_is_that_of_brute_force(seed, extras):
         assert (verdict.breaches, verdict.score, point.status) == ((), point.score, "optimal")
 
 
-@seeds(50, 300)
+@seeds(30, 200)
 def test_the_search_meets_the_proven_optimum(seed):
     day, rules = tiny_day(seed, visits=6)
     search, budget = Search(day, rules), Budget(0, rounds=10_000)

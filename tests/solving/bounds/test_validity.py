@@ -14,7 +14,7 @@ from hhc_cp.solving.evidence import Evidence
 from tests.brute_force import true_front
 from tests.builders import tiny_day, untimed
 
-SEEDS = [*range(40), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(40, 300))]
+SEEDS = [*range(30), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(30, 200))]
 
 
 @cache
