@@ -35,6 +35,7 @@ def score(
         + (rules.risk_price and rules.risk_price * _risk(day, rules, routes))
         + (rules.fair_price and rules.fair_price * sum(_unfairness(day, work)))
         + _cost_of_shifts(day, rules, routes)
+        + _cost_of_novelty(day, rules, attendance)
     )
     downgrading = sum(
         day.weight_of(day.nurse[who].skills - {visit.service_id for visit in visits})
@@ -42,6 +43,24 @@ def score(
     )
     missed = Counter(visit.rank for visit in left_out if visit.skip_price is None)
     return Score(tuple(missed[rank] for rank in day.ranks), cost, downgrading, travel)
+
+
+def _cost_of_novelty(day: Day, rules: Rules, attendance: Attendance) -> int:
+    """New faces, and nurses and times that are not a visit's habit."""
+    cost = 0
+    for habit in day.habits:
+        team = attendance.get(habit.visit_id, [])
+        cost += (
+            HUNDRED * rules.move_price * any(not habit.first <= at <= habit.last for _, at in team)
+        )
+        if habit.nurses:
+            cost += HUNDRED * rules.change_price * sum(who not in habit.nurses for who, _ in team)
+    if day.faces:
+        met = {
+            (day.visit[key].patient_id, who) for key, team in attendance.items() for who, _ in team
+        }
+        cost += day.faces.price * sum(day.faces.newness(*pair) for pair in met)
+    return cost
 
 
 def _unfairness(day: Day, work: dict[str, list[Visit]]) -> Iterator[int]:

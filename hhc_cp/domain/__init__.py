@@ -14,6 +14,7 @@ from hhc_cp.domain.day import (
 )
 from hhc_cp.domain.findings import Finding, Unserved
 from hhc_cp.domain.front import Choice, Front, GridEntry, Point, Run, Status
+from hhc_cp.domain.memory import Faces, Habit
 from hhc_cp.domain.plan import Plan, Route, Score, Solution, Stop
 from hhc_cp.domain.rules import RULE_SETS, Rules
 
@@ -24,9 +25,11 @@ __all__ = [
     "Break",
     "Choice",
     "Day",
+    "Faces",
     "Finding",
     "Front",
     "GridEntry",
+    "Habit",
     "Location",
     "Nurse",
     "Plan",

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hhc_cp.domain.findings import Unserved
+from hhc_cp.domain.memory import Faces, Habit
 from hhc_cp.domain.plan import Route
 from hhc_cp.domain.rules import Rules
 from hhc_cp.domain.units import to_moment
@@ -188,6 +189,8 @@ class Day:
     """Visits whose rows were invalid. They are not among `visits`."""
     own_rules: Rules | None = None
     """Those that a UHHC instance comes with."""
+    faces: Faces | None = None
+    habits: tuple[Habit, ...] = ()
 
     @cached_property
     def service(self) -> dict[str, Service]:
@@ -200,6 +203,10 @@ class Day:
     @cached_property
     def visit(self) -> dict[str, Visit]:
         return {visit.id: visit for visit in self.visits}
+
+    @cached_property
+    def habit(self) -> dict[str, Habit]:
+        return {habit.visit_id: habit for habit in self.habits}
 
     @cached_property
     def ranks(self) -> tuple[tuple[int, bool], ...]:

@@ -43,12 +43,22 @@ class Rules:
     overtime_price: int = 0
     idle_price: int = 0
     """For the time without work in the idlest shift."""
+    move_price: int = 0
+    """Ticks of cost for each visit that starts at another time than is its habit."""
+    change_price: int = 0
+    """Ticks of cost for each nurse at a visit whose habit names others."""
 
 
 RULE_SETS: dict[str, Rules] = {
     "agency": Rules(),
     "recommended": Rules(
-        calls_apart=True, risk_price=15, wait_price=12, fair_price=2, overtime_price=200
+        calls_apart=True,
+        risk_price=15,
+        wait_price=12,
+        fair_price=2,
+        overtime_price=200,
+        move_price=2 * MINUTE,
+        change_price=20 * MINUTE,
     ),
     "paper": Rules(every_nurse_works=True, repeat_visits=False, allow_unserved=False),
     "paper-tables": Rules(

@@ -7,7 +7,9 @@ def counted(number: int, noun: str) -> str:
 
 COST_WORDS = {
     "travel": "travel",
-    "strangers": "unfamiliar nurses",
+    "strangers": "nurses not preferred",
+    "faces": "unfamiliar nurses",
+    "moves": "unusual times",
     "lateness": "late starts",
     "risk": "risk of running late",
     "waiting": "waiting",

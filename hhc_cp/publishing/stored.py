@@ -1,6 +1,6 @@
 """The stored form of a day and a run: a zip of `run.json` and the matrix, `travel.npy`.
 
-The matrices of further modes are `travel-1.npy` and so on.
+The matrices of further modes are `travel-1.npy` and so on, and that of faces is `faces.npy`.
 
 Every field is spelt out here, so that a change to the domain cannot change the format unnoticed.
 Numbers are in the integer units of `domain.units`.
@@ -45,6 +45,8 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
     modes.Shape: ("polyline", {"way": modes.Way}),
     domain.Unserved: ("visit_id reason detail patient_id service_id", {}),
     domain.Finding: ("table row column severity message", {}),
+    domain.Faces: ("price days", {"patients": tuple, "nurses": tuple, "met": [tuple]}),
+    domain.Habit: ("visit_id first last", {"nurses": frozenset}),
     domain.Day: (
         "timezone",
         {
@@ -55,12 +57,14 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
             "travel": domain.Travel,
             "set_aside": [domain.Unserved],
             "own_rules": domain.Rules,
+            "faces": domain.Faces,
+            "habits": [domain.Habit],
         },
     ),
     domain.Rules: (
         "every_nurse_works repeat_visits leave_skill_unused whole_minutes allow_unserved max_late "
         "late_price worst_late_price preference_price travel_price calls_apart spread risk_price "
-        "wait_price fair_price overtime_price idle_price",
+        "wait_price fair_price overtime_price idle_price move_price change_price",
         {},
     ),
     domain.Stop: ("visit_id start", {}),
@@ -143,9 +147,9 @@ def _pack(record: dict[str, Any], day: Day) -> bytes:
     buffer = BytesIO()
     with ZipFile(buffer, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("run.json", text)
-        for number, travel in enumerate((day.travel, *day.travel.others)):
-            with archive.open(_matrix_name(number), "w") as stream:
-                np.save(stream, travel.matrix.astype("<i4", copy=False), allow_pickle=False)
+        for name, part in _with_matrices(day.travel, day.travel.others, day.faces):
+            with archive.open(name, "w") as stream:
+                np.save(stream, part.matrix.astype("<i4", copy=False), allow_pickle=False)
     return buffer.getvalue()
 
 
@@ -154,15 +158,18 @@ def _unpack(data: bytes) -> dict[str, Any]:
         record: dict[str, Any] = json.loads(archive.read("run.json"))
         if record["format_version"] != FORMAT_VERSION:
             raise ValueError(f"it has format_version {record['format_version']}")
-        first = record.get("run", record)["day"]["travel"]
-        for number, travel in enumerate((first, *first.get("others", ()))):
-            with archive.open(_matrix_name(number)) as stream:
-                travel["matrix"] = np.load(stream, allow_pickle=False)
+        day = record.get("run", record)["day"]
+        others = day["travel"].get("others", ())
+        for name, part in _with_matrices(day["travel"], others, day.get("faces")):
+            with archive.open(name) as stream:
+                part["matrix"] = np.load(stream, allow_pickle=False)
     return record
 
 
-def _matrix_name(number: int) -> str:
-    return f"travel-{number}.npy" if number else "travel.npy"
+def _with_matrices(travel: Any, others: Any, faces: Any) -> list[tuple[str, Any]]:
+    """The parts of a day that have a matrix, each with the name of its file."""
+    modes = [(f"travel-{number}.npy", other) for number, other in enumerate(others, start=1)]
+    return [("travel.npy", travel), *modes, *([("faces.npy", faces)] if faces else [])]
 
 
 def _plain(value: Any) -> Any:

@@ -16,7 +16,9 @@ from hhc_cp.domain.units import HORIZON, MINUTE
 
 NEVER = 8 * HORIZON
 """Later than any limit, so that a journey this long fails every check of time."""
-BARRED, WELCOME, STRANGER = -1, 0, 1
+BARRED, STRANGER, NEWCOMER = -1, 1, 2
+"""A nurse's standing at a visit is BARRED, or else the sum of those that apply: it prefers others,
+and its habit names others."""
 
 
 class Span(NamedTuple):
@@ -131,32 +133,48 @@ def may_work(rules: Rules, nurse: Nurse, visits: list[Visit]) -> bool:
     )
 
 
-def is_stranger(nurse: Nurse, visit: Visit) -> bool:
-    return bool(visit.preferred_nurses) and nurse.id not in visit.preferred_nurses
+def standing(day: Day, nurse: Nurse, visit: Visit) -> int:
+    """Of a nurse who may serve the visit."""
+    preferred, expected = visit.preferred_nurses, _expected(day, visit)
+    return STRANGER * bool(preferred and nurse.id not in preferred) + NEWCOMER * bool(
+        expected and nurse.id not in expected
+    )
+
+
+def _expected(day: Day, visit: Visit) -> frozenset[str]:
+    return habit.nurses if (habit := day.habit.get(visit.id)) else frozenset()
 
 
 def standings(day: Day) -> NDArray[np.int8]:
-    """BARRED, WELCOME or STRANGER, by visit and nurse."""
+    """By visit and nurse."""
     rows: dict[tuple, NDArray[np.int8]] = {}
     table = np.empty((len(day.visits), len(day.nurses)), np.int8)
     for row, visit in zip(table, day.visits, strict=True):
         named = visit.pinned_nurses, visit.preferred_nurses, visit.excluded_nurses
-        if (terms := (visit.service_id, visit.nurses_needed, *named)) not in rows:
-            each = [is_stranger(n, visit) if may_serve(n, visit) else BARRED for n in day.nurses]
+        terms = visit.service_id, visit.nurses_needed, *named, _expected(day, visit)
+        if terms not in rows:
+            each = [standing(day, n, visit) if may_serve(n, visit) else BARRED for n in day.nurses]
             rows[terms] = np.array(each, np.int8)
         row[:] = rows[terms]
     return table
+
+
+def newness(day: Day) -> NDArray[np.uint8]:
+    """By visit and nurse. A day that prices no faces has no rows."""
+    if not day.faces:
+        return np.zeros((0, len(day.nurses)), np.uint8)
+    return day.faces.table([visit.patient_id for visit in day.visits], list(day.nurse))
 
 
 def nurse_kinds(day: Day, *, breaks: bool = True) -> list[list[Nurse]]:
     """Groups of interchangeable nurses; without `breaks`, of those who differ only in theirs."""
     pinned = {who for visit in day.visits for who in visit.pinned_nurses}
     kinds = defaultdict(list)
-    for nurse, standing in zip(day.nurses, standings(day).T, strict=True):
+    for nurse, stands, new in zip(day.nurses, standings(day).T, newness(day).T, strict=True):
         shifts = tuple(shift if breaks else replace(shift, rest=None) for shift in nurse.shifts)
         own = nurse.id if nurse.id in pinned else None
         terms = nurse.skills, shifts, nurse.mode, nurse.max_visits, nurse.fair_share
-        kinds[own, terms, standing.tobytes()].append(nurse)
+        kinds[own, terms, stands.tobytes(), new.tobytes()].append(nurse)
     return list(kinds.values())
 
 

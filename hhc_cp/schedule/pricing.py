@@ -8,7 +8,7 @@ import numpy as np
 
 from hhc_cp.domain import Day, Nurse, Plan, Route, Rules, Score, Stop, Visit
 from hhc_cp.domain.units import HUNDRED
-from hhc_cp.schedule.limits import is_stranger
+from hhc_cp.schedule.limits import NEWCOMER, STRANGER, standing
 from hhc_cp.schedule.punctuality import risks
 from hhc_cp.schedule.timeline import Timeline, is_lunch, itineraries, legs, timeline_of
 
@@ -20,6 +20,8 @@ class Costs(NamedTuple):
 
     travel: int
     strangers: int
+    faces: int
+    moves: int
     lateness: int
     risk: int
     waiting: int
@@ -34,8 +36,27 @@ def travel_cost(rules: Rules, journey: Amount) -> Amount:
     return rules.travel_price * journey
 
 
-def stranger_cost(rules: Rules, strangers: Amount) -> Amount:
-    return HUNDRED * rules.preference_price * strangers
+def standing_cost(rules: Rules, stands: Amount) -> Amount:
+    """Of a nurse who is not barred."""
+    stranger, newcomer = stands & STRANGER, stands // NEWCOMER
+    return HUNDRED * (rules.preference_price * stranger + rules.change_price * newcomer)
+
+
+def stranger_cost(day: Day, rules: Rules, nurse: Nurse, visits: Iterable[Visit]) -> int:
+    return sum(standing_cost(rules, standing(day, nurse, visit)) for visit in visits)
+
+
+def face_cost(day: Day, nurse: Nurse, visits: Iterable[Visit]) -> int:
+    """Of all the visits that a nurse makes."""
+    if not day.faces:
+        return 0
+    patients = {visit.patient_id for visit in visits}
+    return day.faces.price * sum(day.faces.newness(patient, nurse.id) for patient in patients)
+
+
+def move_cost(day: Day, rules: Rules, visit_id: str, start: int) -> int:
+    habit = day.habit.get(visit_id)
+    return HUNDRED * rules.move_price if habit and not habit.first <= start <= habit.last else 0
 
 
 def late_cost(rules: Rules, late: Amount, team: Amount) -> Amount:
@@ -75,8 +96,8 @@ def idleness(nurse: Nurse, timelines: Sequence[Timeline]) -> int:
 
 
 def workday_cost(day: Day, rules: Rules, routes: Sequence[Route], comfort: bool) -> int:
-    """What one nurse's routes add to a plan's cost, at least. Strangers depend on who she is, and
-    the worst lateness and idleness are no sums, and are left out.
+    """What one nurse's routes add to a plan's cost, at least. What depends on who she is, and the
+    worst lateness and idleness, which are no sums, are left out.
 
     `comfort` is `prices_comfort`."""
     nurse, stops = day.nurse[routes[0].nurse_id], [s for route in routes for s in route.stops]
@@ -88,6 +109,11 @@ def workday_cost(day: Day, rules: Rules, routes: Sequence[Route], comfort: bool)
         return cost
     timelines = [timeline_of(day, route) for route in routes]
     care = sum(day.visit[stop.visit_id].duration for stop in stops)
+    for stop in stops:
+        cost += (
+            move_cost(day, rules, stop.visit_id, stop.start)
+            // day.visit[stop.visit_id].nurses_needed
+        )
     for key, risk in risks(day, rules, timelines).items() if rules.risk_price else ():
         cost += rules.risk_price * day.visit[key].urgency * risk // day.visit[key].nurses_needed
     return (
@@ -102,10 +128,11 @@ def workday_cost(day: Day, rules: Rules, routes: Sequence[Route], comfort: bool)
 
 
 def prices_comfort(day: Day, rules: Rules) -> bool:
-    """Whether cost is more than travel, strangers, lateness and skipped visits."""
+    """Whether cost is more than travel, who comes, lateness and skipped visits."""
     prices = rules.risk_price, rules.wait_price, rules.fair_price, rules.idle_price
     lunches = (is_lunch(shift.rest) for nurse in day.nurses for shift in nurse.shifts)
-    return any(prices) or rules.overtime_price > 0 or any(lunches)
+    moves = bool(rules.move_price and day.habits)
+    return any(prices) or rules.overtime_price > 0 or moves or any(lunches)
 
 
 def costs(day: Day, rules: Rules, plan: Plan) -> Costs:
@@ -114,11 +141,14 @@ def costs(day: Day, rules: Rules, plan: Plan) -> Costs:
     timelines = [timeline for each in days for timeline in each.timelines]
     late = {call.visit.id: call.late for timeline in timelines for call in timeline.calls}
     feared = risks(day, rules, timelines) if rules.risk_price else {}
-    strangers = sum(is_stranger(each.nurse, call.visit) for each in days for call in each.calls)
+    work = [(each.nurse, [call.visit for call in each.calls]) for each in days]
+    starts = {stop.visit_id: stop.start for route in plan.routes for stop in route.stops}
     worst_late = rules.worst_late_price * max(late.values(), default=0)
     return Costs(
         travel=travel_cost(rules, sum(each.travel for each in days)),
-        strangers=stranger_cost(rules, strangers),
+        strangers=sum(stranger_cost(day, rules, *own) for own in work),
+        faces=sum(face_cost(day, *own) for own in work),
+        moves=sum(move_cost(day, rules, *start) for start in starts.items()),
         lateness=late_cost(rules, sum(late.values()), 1) + worst_late,
         risk=rules.risk_price * sum(day.visit[key].urgency * risk for key, risk in feared.items()),
         waiting=rules.wait_price * sum(timeline.wait for timeline in timelines),

@@ -12,8 +12,9 @@ from hhc_cp.advice.changes import Train
 from hhc_cp.advice.trials import Baseline
 from hhc_cp.domain import NO_ROAD, Day, Nurse, Route, Visit
 from hhc_cp.domain.input_tables import given
-from hhc_cp.domain.units import MINUTE
-from hhc_cp.schedule.limits import NEVER, back_by, is_stranger, may_serve, start_range
+from hhc_cp.domain.units import HUNDRED, MINUTE
+from hhc_cp.schedule.limits import NEVER, back_by, may_serve, start_range
+from hhc_cp.schedule.pricing import face_cost, stranger_cost
 
 UNSERVED = 1000 * MINUTE
 IN_THE_WAY = 0.1
@@ -96,7 +97,8 @@ class _Prospects:
         return least, on_shift
 
     def _price(self, nurse: Nurse, visit: Visit) -> int:
-        return self.rules.preference_price * is_stranger(nurse, visit)
+        cost = stranger_cost(self.day, self.rules, nurse, [visit])
+        return (cost + face_cost(self.day, nurse, [visit])) // HUNDRED
 
 
 def _commitments(day: Day, route: Route) -> list[tuple[int, int, int]]:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hhc_cp.domain import NO_ROAD, Day, Nurse, Rules, Shift, Travel
 from hhc_cp.schedule import limits, pricing
-from hhc_cp.schedule.limits import BARRED, NEVER, STRANGER
+from hhc_cp.schedule.limits import BARRED, NEVER
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -153,7 +153,7 @@ class Network:
     def _crew(self, nurses: tuple[Nurse, ...], shift: int) -> Crew:
         nurse, visits, standing = nurses[0], self.day.visits, self._standing[nurses[0].id]
         eligible = (standing != BARRED) & (self.earliest <= self.latest)
-        surcharge = pricing.stranger_cost(self.rules, _ints(eligible & (standing == STRANGER)))
+        surcharge = pricing.standing_cost(self.rules, _ints(eligible * standing))
         usable = {visits[idx].service_id for idx in np.flatnonzero(eligible)}
         skills = sorted(usable, key=lambda id: (-self.day.service[id].weight, id))[:MAX_SKILLS]
         bit = {service: 1 << position for position, service in enumerate(skills)}

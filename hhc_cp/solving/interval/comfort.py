@@ -3,6 +3,7 @@
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from hhc_cp.domain.units import HUNDRED
+from hhc_cp.schedule.pricing import face_cost
 from hhc_cp.schedule.punctuality import overruns
 from hhc_cp.schedule.timeline import is_lunch
 from hhc_cp.solving.interval.variables import RouteVars, Variables
@@ -25,6 +26,10 @@ def add_comfort(v: Variables) -> None:
         _risk(v)
     if v.rules.fair_price:
         _fairness(v)
+    if v.rules.move_price:
+        _moves(v)
+    if v.day.faces:
+        _faces(v)
 
 
 def _priced(v: Variables, price: int, most: int | None = None) -> IntVar:
@@ -103,3 +108,20 @@ def _fairness(v: Variables) -> None:
         v.model.add(off >= excess)
         v.model.add(off >= -excess)
         v.model.add(far_off >= off - share // 4)
+
+
+def _moves(v: Variables) -> None:
+    for key, served in v.served_vars.items():
+        if habit := v.day.habit.get(key):
+            moved = _priced(v, HUNDRED * v.rules.move_price, 1)
+            usual = v.model.add_linear_constraint(v.start(key), habit.first, habit.last)
+            usual.only_enforce_if(served, ~moved)
+
+
+def _faces(v: Variables) -> None:
+    for nurse in v.day.nurses:
+        met: dict[str, IntVar] = {}
+        for visit, var in v.takes(nurse):
+            if visit.patient_id not in met:
+                met[visit.patient_id] = _priced(v, face_cost(v.day, nurse, [visit]), 1)
+            v.model.add_implication(var, met[visit.patient_id])

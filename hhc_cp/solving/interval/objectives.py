@@ -5,7 +5,6 @@ from math import gcd
 
 from ortools.sat.python.cp_model import LinearExpr
 
-from hhc_cp.schedule.limits import is_stranger
 from hhc_cp.schedule.pricing import skip_cost, stranger_cost, travel_cost
 from hhc_cp.solving.interval.variables import Variables
 
@@ -28,9 +27,9 @@ def cost(v: Variables) -> tuple[LinearExpr, int]:
             (var, travel_cost(v.rules, route.journeys[arc])) for arc, var in route.arc_vars.items()
         ]
         terms += [
-            (var, stranger_cost(v.rules, 1))
+            (var, price)
             for key, var in route.visit_vars.items()
-            if is_stranger(route.nurse, v.day.visit[key])
+            if (price := stranger_cost(v.day, v.rules, route.nurse, [v.day.visit[key]]))
         ]
     if v.rules.max_late != 0:
         terms += [(var, v.rules.late_price) for var in v.late_vars]

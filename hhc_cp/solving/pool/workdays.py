@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hhc_cp.domain import Day, Plan, Route, Rules, Stop
 from hhc_cp.schedule import pricing
-from hhc_cp.schedule.limits import is_stranger, links, may_work, nurse_kinds
+from hhc_cp.schedule.limits import links, may_work, nurse_kinds
 from hhc_cp.schedule.timeline import timeline_of
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import Workday, workdays_of
@@ -90,6 +90,6 @@ class Pool:
         for kind in self._same_hours[workday[0].nurse_id]:
             nurse = self.kinds[kind][0]
             if skills <= nurse.skills and may_work(rules, nurse, visits):
-                strangers = sum(is_stranger(nurse, visit) for visit in visits)
-                price = cost + pricing.stranger_cost(rules, strangers)
+                price = cost + pricing.stranger_cost(day, rules, nurse, visits)
+                price += pricing.face_cost(day, nurse, visits)
                 yield Pooled(kind, workday, stops, price, worst, day.weight_of(skills))

@@ -7,14 +7,24 @@ import numpy as np
 
 from hhc_cp.solving.jit import inner_kernel, kernel
 from hhc_cp.solving.search.comfort import price_comfort
-from hhc_cp.solving.search.problem import NONE, Problem, record
+from hhc_cp.solving.search.journal import (
+    is_as_before,
+    loosen_unserved,
+    renew_left_out,
+    transfer,
+    weigh_unserved,
+)
+from hhc_cp.solving.search.problem import Problem, record
 from hhc_cp.solving.search.recreate import recreate
 from hhc_cp.solving.search.ruin import ruin
-from hhc_cp.solving.search.scratch import Scratch, chance, forget_loose, loosen, uniform
-from hhc_cp.solving.search.state import State, compare, copy, cost
-from hhc_cp.solving.search.timing import retime
+from hhc_cp.solving.search.scratch import Scratch, below, chance, forget_round, uniform
+from hhc_cp.solving.search.state import IDLE, State, compare, copy, cost
 
-ARCHIVE_SLOTS = 1024
+ARCHIVE_SLOTS, ARCHIVE_BYTES = 1024, 64_000_000
+AT_A_GLANCE = 700
+"""A day of more tasks than this does not fit in a processor's cache. Its rounds stay in one
+neighbourhood for a STAY, and only some of them turn to the visits that are left out."""
+STAY = 200
 BACKING_OUT = 0.3
 HOPE_KEPT, HOPE_RAISED = 0.995, 1.5
 """After an accepted round: of the hope so far, or of what that round saved on comfort."""
@@ -48,7 +58,8 @@ class Archive(NamedTuple):
 
 
 def new_archive(plan: State, total_weight: int, epsilon: int, unit: int) -> Archive:
-    width = unit * (total_weight // (unit * ARCHIVE_SLOTS) + 1)
+    most = min(ARCHIVE_SLOTS, 1 + ARCHIVE_BYTES // plan.memory.nbytes)
+    width = unit * (total_weight // (unit * most) + 1)
     slots = total_weight // width + 2
     entry = np.full(slots, np.inf, ENTRY)
     shortfall = np.full_like(plan.shortfall, np.iinfo(np.int32).max)
@@ -70,62 +81,69 @@ def anneal(
 
     The first call, with no rounds, inserts the tasks that are not served yet.
     """
+    loosen_unserved(day, plan, work)
     if rounds == 0:
-        for task in range(day.tasks):
-            if plan.stop[task].route == NONE:
-                loosen(work, task)
-    if work.filled[0].loose > 0:
+        work.filled[0].empty = 0
         recreate(day, plan, work, control.epsilon, control.price, np.inf)
-        forget_loose(work)
+    work.filled[0].left_out = 0
+    renew_left_out(plan, work)
     if day.comfort.priced:
         price_comfort(day, plan, saved, work, True)
+    forget_round(work)
     _keep(day, plan, archive)
     copy(plan.memory, saved.memory)
-    for _ in range(rounds):
-        complete = np.sum(plan.shortfall) == 0
-        if not complete:
-            _note_absence(day, plan, work, control.impatience)
-        limit = _objective(day, plan, work, control) - control.temperature * log(1 - uniform(work))
-        ruin(day, plan, work)
-        retime(day, plan, work)
-        # Until it is priced anew, the plan's comfort is that from before the ruin.
-        hoped = min(plan.total[0].comfort, plan.total[0].idle_relief + control.hope)
-        give_up_at = limit + hoped if complete else np.inf
-        accepted = recreate(day, plan, work, control.epsilon, control.price, give_up_at)
-        accepted = accepted and not (day.comfort.priced and _is_as_before(plan, saved, work))
-        forget_loose(work)
-        if accepted:
-            if day.comfort.priced:
-                price_comfort(day, plan, saved, work, False)
-            _keep(day, plan, archive)
-            change = compare(plan.shortfall, saved.shortfall)
-            accepted = change < 0 or (change == 0 and _objective(day, plan, work, control) <= limit)
-            if not complete and control.impatience > 0 and _backs_out(day, work):
-                accepted = True
+    centre = 0
+    for done in range(rounds):
+        seed = below(work, day.tasks)
+        if day.tasks > AT_A_GLANCE:
+            centre = centre if done % STAY else seed
+            seed = np.int64(day.near[centre, below(work, day.near.shape[1])])
+        accepted = _round(day, plan, work, archive, control, saved, seed)
         if accepted:
             saving = saved.total[0].comfort - plan.total[0].comfort
             saving -= saved.total[0].idle_relief - plan.total[0].idle_relief
             control.hope = max(HOPE_KEPT * control.hope, HOPE_RAISED * saving, 2 * day.scale)
-            copy(plan.memory, saved.memory)
-        else:
-            copy(saved.memory, plan.memory)
+            renew_left_out(plan, work)
+        transfer(day, plan if accepted else saved, saved if accepted else plan, work)
+        forget_round(work)
         step = PRICE_RISE if plan.total[0].downgrading > control.epsilon else 1 / PRICE_FALL
         control.price = min(max(control.price * step, control.least_price), control.most_price)
 
 
 @inner_kernel
-def _is_as_before(plan: State, saved: State, work: Scratch) -> bool:
-    """Many rounds put every task back where it was, and need no pricing."""
-    for task in work.loose[: work.filled[0].loose]:
-        now, was = plan.stop[task], saved.stop[task]
-        if now.route != was.route or plan.window[task].due != saved.window[task].due:
+def _round(
+    day: Problem,
+    plan: State,
+    work: Scratch,
+    archive: Archive,
+    control: Any,
+    saved: State,
+    seed: int,
+) -> bool:
+    """Ruin and recreate round the seed. Returns whether to keep the result."""
+    serving = np.sum(plan.shortfall) > 0
+    serving = serving and (plan.shortfall[IDLE] > 0 or chance(work, AT_A_GLANCE / day.tasks))
+    impatient = serving and control.impatience > 0
+    if impatient:
+        for task in work.left_out[: work.filled[0].left_out]:
+            work.absence[task] += control.impatience * (day.comfort.skip[task] == np.inf)
+    limit = _objective(day, plan, work, control, impatient)
+    limit -= control.temperature * log(1 - uniform(work))
+    ruin(day, plan, work, seed, serving)
+    # Until it is priced anew, the plan's comfort is that from before the ruin.
+    hoped = min(plan.total[0].comfort, plan.total[0].idle_relief + control.hope)
+    give_up_at = np.inf if serving else limit + hoped
+    if not recreate(day, plan, work, control.epsilon, control.price, give_up_at):
+        return False
+    if day.comfort.priced:
+        if is_as_before(plan, saved, work):
             return False
-        if now.route != NONE and now.previous != was.previous:
-            return False
-    for route in range(len(plan.route)):
-        if plan.route[route].rest_after != saved.route[route].rest_after:
-            return False
-    return True
+        price_comfort(day, plan, saved, work, False)
+    _keep(day, plan, archive)
+    change = compare(plan.shortfall, saved.shortfall)
+    if change < 0 or (change == 0 and _objective(day, plan, work, control, impatient) <= limit):
+        return True
+    return impatient and _backs_out(day, work)
 
 
 @inner_kernel
@@ -135,21 +153,10 @@ def _backs_out(day: Problem, work: Scratch) -> bool:
 
 
 @inner_kernel
-def _objective(day: Problem, plan: State, work: Scratch, control: Any) -> float:
+def _objective(day: Problem, plan: State, work: Scratch, control: Any, impatient: bool) -> float:
     value = cost(day, plan) + control.price * max(0.0, plan.total[0].downgrading - control.epsilon)
     value -= plan.total[0].idle_relief
-    if control.impatience > 0 and plan.total[0].unplaced > 0:
-        for task in range(day.tasks):
-            if plan.stop[task].route == NONE and day.comfort.skip[task] == np.inf:
-                value += work.absence[task]
-    return value
-
-
-@inner_kernel
-def _note_absence(day: Problem, plan: State, work: Scratch, impatience: float) -> None:
-    for task in range(day.tasks):
-        if plan.stop[task].route == NONE:
-            work.absence[task] += impatience
+    return value + weigh_unserved(plan, work, work.absence) if impatient else value
 
 
 @inner_kernel

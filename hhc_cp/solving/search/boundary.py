@@ -24,6 +24,7 @@ class Boundary:
         self.visits = task_visits(day)
         self.shifts = [(n, idx) for n in day.nurses for idx in range(len(n.shifts))]
         self._route = {(nurse.id, idx): route for route, (nurse, idx) in enumerate(self.shifts)}
+        self._has_choice = (problem.node["end_window"] - problem.node["first_window"] > 1).tolist()
         self._first_task = {v.id: task for task, v in reversed(list(enumerate(self.visits)))}
 
     def load(self, plan: Plan, state: State, work: Scratch) -> None:
@@ -49,7 +50,7 @@ class Boundary:
                 if place < visit.nurses_needed:
                     task = self._first_task[visit.id] + place
                     rows.append((task, idx, NONE, position < rested))
-                    if visit.windows:
+                    if self._has_choice[task]:
                         self._choose_window(state, task, stop.start)
         lay_out(self.problem, state, work, np.array(rows, np.int64).reshape(-1, 4), True)
 
@@ -89,10 +90,11 @@ class Boundary:
             yield nodes
 
     def _choose_window(self, state: State, task: int, start: int) -> None:
+        """The cheapest that holds the start, or else the nearest."""
         node = self.problem.node[task]
-        for window in self.problem.window[node["first_window"] : node["end_window"]]:
-            if window["earliest"] <= start and node["first_window"] != task:
-                state.window[task] = window
+        windows = self.problem.window[node["first_window"] : node["end_window"]]
+        outside = np.maximum(0, np.maximum(windows["earliest"] - start, start - windows["latest"]))
+        state.window[task] = windows[outside.argmin()]
 
     def _starts(self, state: State, work: Scratch) -> list[int]:
         starts = state.stop["start"].copy()

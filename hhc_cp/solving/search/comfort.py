@@ -4,9 +4,10 @@ import numpy as np
 
 from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel, kernel, outlined_kernel
-from hhc_cp.solving.search.easing import ease, touch_marked, work_after
+from hhc_cp.solving.search.easing import ease, touch_unpriced, work_after
+from hhc_cp.solving.search.journal import weigh_unserved
 from hhc_cp.solving.search.problem import NONE, Problem
-from hhc_cp.solving.search.scratch import Scratch, next_touched, touch
+from hhc_cp.solving.search.scratch import Scratch, forget_round, next_touched, note_change, touch
 from hhc_cp.solving.search.state import State
 from hhc_cp.solving.search.timing import next_arrival
 
@@ -18,43 +19,67 @@ WALKS_PER_ROUTE = 10.0
 def price_comfort(day: Problem, plan: State, before: State, work: Scratch, afresh: bool) -> None:
     """Price the routes that differ from `before`, which was priced, and all that they affect."""
     while True:
-        cost = _mark_changes(day, plan, before, work, afresh)
+        if afresh:
+            _mark_all(day, plan, work)
+        else:
+            _mark_changes(day, plan, before, work)
         if ease(day, plan, work, np.inf if afresh else WALKS_PER_ROUTE * len(plan.route)):
             break
         afresh = True
-    for route in range(len(plan.route)):
-        if work.open[route]:
+    total, prices = plan.total[0], day.comfort
+    for route in work.changed[: work.filled[0].changed]:
+        if work.unpriced[route]:
+            total.bills -= plan.bill[route].cost
             _price_route(day, plan, route)
-        cost += plan.bill[route].cost
-        work.idle[route] = plan.bill[route].idle
-    for nurse in range(len(plan.load)):
-        cost += day.comfort.fair * unfairness(plan.load[nurse].care, day.nurse[nurse].fair_share)
-    plan.total[0].comfort = cost + (_price_idleness(day, plan, work) if day.comfort.idle else 0.0)
+            total.bills += plan.bill[route].cost
+    total.comfort = total.bills + prices.fair * total.unfairness
+    total.comfort += weigh_unserved(plan, work, prices.skip)
+    total.comfort += _price_idleness(day, plan, work) if prices.idle else 0.0
 
 
 @inner_kernel
-def _mark_changes(day: Problem, plan: State, before: State, work: Scratch, afresh: bool) -> float:
-    """Marks routes in `work.open`, and returns the price of the tasks that are skipped."""
-    skipped = 0.0
-    for route in range(len(plan.route)):
-        now, was = plan.route[route], before.route[route]
-        work.open[route] = afresh or now.size != was.size or now.rest_after != was.rest_after
+def _mark_all(day: Problem, plan: State, work: Scratch) -> None:
     for task in range(day.tasks):
-        now, was, clock = plan.stop[task], before.stop[task], plan.clock[task]
-        if afresh or now.route == NONE:
-            clock.own_slow = clock.own_feared = 0
-            clock.start = clock.own_start = clock.own_limit = NEVER
-        if now.route != NONE:
-            moved = (now.previous != was.previous) | (now.start != was.start)
-            moved |= (now.route != was.route) | (plan.window[task].due != before.window[task].due)
-            if moved:
-                work.open[now.route] = True
+        _stop_clock(plan, task)
+    for route in range(len(plan.route)):
+        note_change(work, route)
+        work.unpriced[route], plan.bill[route].cost = True, 0.0
+    plan.total[0].bills = 0.0
+
+
+@inner_kernel
+def _mark_changes(day: Problem, plan: State, before: State, work: Scratch) -> None:
+    for route in work.changed[: work.filled[0].changed]:
+        work.unpriced[route] = _differs(day, plan, before, route)
+    for task in work.loose[: work.filled[0].loose]:
+        if plan.stop[task].route != NONE or before.stop[task].route == NONE:
             continue
-        skipped += day.comfort.skip[task] if day.comfort.skip[task] < np.inf else 0.0
+        _stop_clock(plan, task)
         for link in day.link[day.node[task].first_link : day.node[task].end_link]:
-            if was.route != NONE and plan.stop[link.other].route != NONE:
-                work.open[plan.stop[link.other].route] = True
-    return skipped
+            route = plan.stop[link.other].route
+            if route != NONE:
+                note_change(work, route)
+                work.unpriced[route] = True
+
+
+@inner_kernel
+def _differs(day: Problem, plan: State, before: State, route: int) -> bool:
+    differs = plan.route[route].size != before.route[route].size
+    differs |= plan.route[route].rest_after != before.route[route].rest_after
+    task = plan.stop[day.tasks + route].next
+    while task < day.tasks and not differs:
+        now, was = plan.stop[task], before.stop[task]
+        differs = (now.previous != was.previous) | (now.start != was.start)
+        differs |= plan.window[task].latest != before.window[task].latest
+        task = now.next
+    return differs
+
+
+@inner_kernel
+def _stop_clock(plan: State, task: int) -> None:
+    clock = plan.clock[task]
+    clock.own_slow = clock.own_feared = 0
+    clock.start = clock.own_start = clock.own_limit = NEVER
 
 
 @inner_kernel
@@ -78,8 +103,8 @@ def _price_idleness(day: Problem, plan: State, work: Scratch) -> float:
     """The price of the idlest route. A maximum gives a search no slope, and freezes it once many
     routes are near it, so rounds are accepted on the mean of the few idlest, which is less."""
     idle, counted = work.idle, work.idlest_counted[0]
-    for route in range(1, len(idle)):
-        value, position = idle[route], route
+    for route in range(len(idle)):
+        value, position = int(plan.bill[route].idle), route
         while position > 0 and idle[position - 1] < value:
             idle[position] = idle[position - 1]
             position -= 1
@@ -98,7 +123,7 @@ def best_starts(day: Problem, plan: State, work: Scratch, starts: np.ndarray) ->
         stop = plan.stop[task]
         if stop.route != NONE and stop.previous >= day.tasks and stop.next < day.tasks:
             starts[task] = plan.clock[task].start
-    touch_marked(plan, work)
+    touch_unpriced(work)
     while work.filled[0].touched:
         task = plan.stop[day.tasks + next_touched(work)].next
         while task < day.tasks:
@@ -111,12 +136,7 @@ def best_starts(day: Problem, plan: State, work: Scratch, starts: np.ndarray) ->
                     starts[link.other] = start + link.least
                     touch(work, route)
             task = following
-
-
-@inner_kernel
-def unfairness(care: int, share: int) -> int:
-    off = abs(care - share)
-    return off + max(0, off - share // 4)
+    forget_round(work)
 
 
 @inner_kernel

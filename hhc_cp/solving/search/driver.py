@@ -24,6 +24,8 @@ IDLEST_COUNTED, IDLEST_ALONE_FROM = 1.0, 0.9
 STEPS = 400
 POOLING_FROM = 0.3
 """How far the run must have cooled before its routes are worth pooling."""
+ROUNDS_PER_POOLING = 15
+"""For each task. Reading the routes takes as long as half a round for each, and holds the lock."""
 KEPT_PLANS = 24
 HARVEST_SECONDS_PER_TASK, MOST_HARVEST = 2e-4, 0.2
 """The time kept back for the harvest, and the most that this may be of the whole."""
@@ -62,6 +64,7 @@ class Search:
 
         kept_back = HARVEST_SECONDS_PER_TASK * problem.tasks / max(budget.left, 1e-9)
         workdays: dict[Hashable, Workday] = {}
+        unpooled = 0
         for progress, rounds in _steps(budget.share(1 - min(kept_back, MOST_HARVEST))):
             cooled = 1 - heat * (1 - progress)
             control["temperature"] = problem.scale * HOT * (COLD / HOT) ** cooled
@@ -69,7 +72,9 @@ class Search:
             idlest = (IDLEST_COUNTED * len(problem.shift)) ** (1 - cooled / IDLEST_ALONE_FROM)
             self._scratch.idlest_counted[0] = min(max(1, idlest), len(problem.shift))
             anneal(problem, state, self._scratch, archive, control, saved, rounds)
-            if cooled > POOLING_FROM and rounds >= problem.tasks / 2:
+            unpooled += rounds
+            if cooled > POOLING_FROM and unpooled >= ROUNDS_PER_POOLING * problem.tasks:
+                unpooled = 0
                 self._boundary.note_workdays(state, self._scratch, workdays)
             costs = archive.entry["cost"][archive.entry["downgrading"] <= epsilon]
             if self._watch and (cost := costs.min(initial=np.inf)) < np.inf:

@@ -21,17 +21,17 @@ from hhc_cp.solving.search.timing import last_start
 
 @inner_kernel
 def ease(day: Problem, plan: State, work: Scratch, walks: float) -> bool:
-    """Bring the clocks up to date with the routes marked in `work.open`, and mark all it walks.
+    """Bring the clocks up to date with the routes marked in `work.unpriced`, and mark all it walks.
 
     Gives up after so many `walks`: old values can chase each other round a ring of rigid links.
     """
     if day.comfort.risk > 0:
-        touch_marked(plan, work)
+        touch_unpriced(work)
         while work.filled[0].touched and walks > 0:
             _run_slowly(day, plan, work, next_touched(work))
             walks -= 1
     if day.comfort.wait > 0:
-        touch_marked(plan, work)
+        touch_unpriced(work)
         while work.filled[0].touched and walks > 0:
             _put_off(day, plan, work, next_touched(work))
             walks -= 1
@@ -39,9 +39,9 @@ def ease(day: Problem, plan: State, work: Scratch, walks: float) -> bool:
 
 
 @inner_kernel
-def touch_marked(plan: State, work: Scratch) -> None:
-    for route in range(len(plan.route)):
-        if work.open[route]:
+def touch_unpriced(work: Scratch) -> None:
+    for route in work.changed[: work.filled[0].changed]:
+        if work.unpriced[route]:
             touch(work, route)
 
 
@@ -60,7 +60,7 @@ def work_after(day: Problem, plan: State, task: int) -> int:
 
 @inner_kernel
 def _run_slowly(day: Problem, plan: State, work: Scratch, route: int) -> None:
-    work.open[route], before, slow = True, day.tasks + route, 0
+    work.unpriced[route], before, slow = True, day.tasks + route, 0
     while plan.stop[before].next < day.tasks:
         task = plan.stop[before].next
         clock, spread = plan.clock[task], deviation(day, before, plan.stop[before].leg)
@@ -84,7 +84,7 @@ def _run_slowly(day: Problem, plan: State, work: Scratch, route: int) -> None:
 
 @inner_kernel
 def _put_off(day: Problem, plan: State, work: Scratch, route: int) -> None:
-    work.open[route], limit = True, NEVER
+    work.unpriced[route], limit = True, NEVER
     task = plan.stop[day.tasks + len(plan.route) + route].previous
     while task < day.tasks:
         clock, own_limit = plan.clock[task], _slow_limit(day, plan, task, limit)

@@ -6,10 +6,12 @@ import numpy as np
 
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.jit import kernel
+from hhc_cp.solving.search.candidates import EVERY
 from hhc_cp.solving.search.insertion import list_slots
+from hhc_cp.solving.search.journal import loosen_unserved
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.recreate import drop_orphans
-from hhc_cp.solving.search.scratch import Scratch, forget_loose, touch
+from hhc_cp.solving.search.scratch import Scratch, forget_round, touch
 from hhc_cp.solving.search.state import State, attach, may_take
 from hhc_cp.solving.search.timing import retime
 
@@ -22,7 +24,7 @@ NO_ROWS = np.empty((0, 4), np.int64)
 
 @kernel
 def lay_out(day: Problem, plan: State, work: Scratch, rows: np.ndarray, whole: bool) -> bool:
-    """Attach tasks and retime the plan. Returns whether that ejected nothing.
+    """Attach tasks and retime the plan. Unless `whole`, returns whether that ejected nothing.
 
     A row is a task, its route, the node before it (NONE for the route's last), and whether the
     break moves behind it. `whole` also ejects the tasks that lack their twin or leader.
@@ -38,9 +40,10 @@ def lay_out(day: Problem, plan: State, work: Scratch, rows: np.ndarray, whole: b
         touch(work, route)
     retime(day, plan, work)
     if whole:
+        loosen_unserved(day, plan, work)
         drop_orphans(day, plan, work)
     intact = work.filled[0].loose == 0
-    forget_loose(work)
+    forget_round(work)
     return intact
 
 
@@ -143,5 +146,5 @@ class Filler:
 
 @kernel
 def _list_every_slot(day: Problem, plan: State, work: Scratch, task: int) -> int:
-    list_slots(day, plan, work, task, 0.0, -1.0, False)
+    list_slots(day, plan, work, task, 0.0, np.inf, EVERY)
     return work.filled[0].slots

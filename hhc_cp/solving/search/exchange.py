@@ -9,7 +9,7 @@ from hhc_cp.schedule.limits import BARRED, NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, touch
-from hhc_cp.solving.search.state import State, attach, journey, may_take
+from hhc_cp.solving.search.state import State, attach, fee, journey, may_take
 
 WHOLE_ROUTES = 0.3
 """The share of exchanges that swap whole routes."""
@@ -18,6 +18,8 @@ TO_ANY_ROUTE = 0.05
 """The share of junctions that are not with a route of one of the seed's nearest tasks."""
 MISFIT_STRAIN, LATE_STRAIN = 0.5, 0.3
 """Guesses at the cost of mending: in typical journeys for a task, and in ticks for a tick late."""
+FEE_STRAIN = 0.7
+"""Less than 1, since a face that is paid for once is counted here at each task."""
 
 
 @outlined_kernel
@@ -34,8 +36,7 @@ def exchange(day: Problem, plan: State, work: Scratch, seed: int) -> None:
         if other == own or plan.stop[there].route == NONE:
             continue
         heads = not whole and chance(work, 0.5)
-        misfits = _misfits(day, plan, here, other, heads) + _misfits(day, plan, there, own, heads)
-        strain = MISFIT_STRAIN * day.scale * misfits
+        strain = _handover(day, plan, here, other, heads) + _handover(day, plan, there, own, heads)
         if not whole:
             strain += _rejoining(day, plan, here, there) + _rejoining(day, plan, there, here)
         if strain < least:
@@ -45,9 +46,14 @@ def exchange(day: Problem, plan: State, work: Scratch, seed: int) -> None:
 
 
 @inner_kernel
+def any_route(day: Problem, work: Scratch, task: int) -> int:
+    return np.int64(day.reach[task, below(work, day.reach.shape[1])])
+
+
+@inner_kernel
 def _draw_whole(day: Problem, plan: State, work: Scratch, seed: int) -> tuple[int, int]:
     """The starts of the seed's route and another; its own twice if the nurses are alike."""
-    first, second = plan.stop[seed].route, below(work, len(plan.route))
+    first, second = plan.stop[seed].route, any_route(day, work, seed)
     if day.shift[first].kind == day.shift[second].kind:
         second = first
     return day.tasks + first, day.tasks + second
@@ -58,7 +64,7 @@ def _draw_junction(day: Problem, plan: State, work: Scratch, seed: int) -> tuple
     """Two nodes whose successors, once swapped, put the seed next to a neighbour."""
     other = day.near[seed, below(work, min(NEAREST, day.near.shape[1]))]
     if chance(work, TO_ANY_ROUTE) or plan.stop[other].route == NONE:
-        there = day.tasks + below(work, len(plan.route))
+        there = day.tasks + any_route(day, work, seed)
         while _time_after(day, plan, there) < plan.stop[seed].start:
             there = plan.stop[there].next
         return seed, there
@@ -68,13 +74,16 @@ def _draw_junction(day: Problem, plan: State, work: Scratch, seed: int) -> tuple
 
 
 @inner_kernel
-def _misfits(day: Problem, plan: State, cut: int, route: int, heads: bool) -> int:
-    """How many tasks up to a cut, or after it, the nurse of another route may not do."""
-    count, task = 0, cut if heads else plan.stop[cut].next
+def _handover(day: Problem, plan: State, cut: int, route: int, heads: bool) -> float:
+    """The strain of giving the tasks up to a cut, or after it, to the nurse of another route."""
+    old, new = day.shift[plan.stop[cut].route].nurse, day.shift[route].nurse
+    misfits, fees, task = 0, 0.0, cut if heads else plan.stop[cut].next
     while task < day.tasks:
-        count += day.standing[task, day.shift[route].nurse] == BARRED
+        misfits += day.standing[task, new] == BARRED
+        if day.has_fees:
+            fees += fee(day, task, new, False) - fee(day, task, old, False)
         task = plan.stop[task].previous if heads else plan.stop[task].next
-    return count
+    return MISFIT_STRAIN * day.scale * misfits + FEE_STRAIN * fees
 
 
 @inner_kernel

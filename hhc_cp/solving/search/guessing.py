@@ -8,11 +8,10 @@ from typing import NamedTuple
 from hhc_cp.domain.rules import CARRIED, FEARED
 from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel
-from hhc_cp.solving.search.comfort import unfairness
 from hhc_cp.solving.search.easing import deviation
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch
-from hhc_cp.solving.search.state import State
+from hhc_cp.solving.search.state import State, added_unfairness
 from hhc_cp.solving.search.timing import next_arrival
 
 MARGIN = (FEARED + CARRIED) / 100
@@ -52,9 +51,9 @@ def survey(day: Problem, plan: State, work: Scratch, task: int, route: int) -> O
         busy += plan.stop[node].duration + plan.stop[node].leg
     if node < day.tasks:
         back = next_arrival(day, plan, node, plan.stop[node].start)
-    nurse, duration = day.shift[route].nurse, day.node[task].duration
-    care, share = plan.load[nurse].care, day.nurse[nurse].fair_share
-    fixed = prices.fair * (unfairness(care + duration, share) - unfairness(care, share))
+    fixed = prices.fair * added_unfairness(
+        day, plan, day.shift[route].nurse, day.node[task].duration
+    )
     if node >= day.tasks and plan.route[route].rest_after != NONE:
         fixed -= prices.lunch[route]
     gain = prices.wait * max(0, back - sets_out - busy)

@@ -6,28 +6,31 @@ gaps that delay another task, and those are then tried for real, the most promis
 
 import numpy as np
 
-from hhc_cp.schedule.limits import BARRED, NEVER
+from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel, unsigned
+from hhc_cp.solving.search.candidates import EVERY, NEARBY, WIDE, list_routes
 from hhc_cp.solving.search.guessing import Gap, Outline, guess_comfort, survey
 from hhc_cp.solving.search.problem import NONE, Problem
-from hhc_cp.solving.search.scratch import Scratch, chance, touch
-from hhc_cp.solving.search.state import State, attach, choose_window, cost, detach, may_take
+from hhc_cp.solving.search.scratch import Scratch, chance, note_change, touch
+from hhc_cp.solving.search.state import State, attach, choose_window, cost, detach, fee, may_take
 from hhc_cp.solving.search.timing import (
     arrival,
     delay,
     linked_earliest,
     next_arrival,
+    note_delays,
     retime,
     set_latest,
     spread,
+    undo_delays,
 )
 
 IDLE_REWARD = float(NEVER)
 BLINK = 0.01
 FEW_ROUTES = 12
 """A task that no more routes may take tries them all, which is quicker than picking."""
-NEAR_ROUTES, FULL_SCANS = 8, 0.1
-"""So many routes near a task are tried first; the rest if those fail, and now and then anyway."""
+WIDE_SCANS = 0.1
+"""The routes near a task are tried first; more if those fail, and now and then anyway."""
 
 
 @inner_kernel
@@ -38,37 +41,41 @@ def insert(
 
     A nurse who would use the task's skill for the first time is cheaper by `reward`.
     """
-    nearby = day.node[task].options > FEW_ROUTES and not chance(work, FULL_SCANS)
+    node = day.node[task]
+    scope = NEARBY if node.options > FEW_ROUTES and not chance(work, WIDE_SCANS) else WIDE
     best_after, best_rest_first, best_window = NONE, 0, NONE
     while True:
-        for window in range(day.node[task].first_window, day.node[task].end_window):
+        for window in range(node.first_window, node.end_window):
+            if best_after != NONE and worth + reward < day.window[window].price > 0:
+                break
             choose_window(day, plan, task, window)
-            sure = list_slots(day, plan, work, task, reward, BLINK, nearby)
-            price, after, rest_first = _choose(day, plan, work, task, sure)
+            sure = list_slots(day, plan, work, task, reward, worth, scope)
+            price, after, rest_first = _choose(day, plan, work, task, sure, worth)
             if price < worth:
                 worth, best_after, best_rest_first, best_window = price, after, rest_first, window
         if best_after != NONE:
             choose_window(day, plan, task, best_window)
             _place(day, plan, work, task, best_after, best_rest_first)
             return True
-        if not nearby:
+        if scope == WIDE:
             return False
-        nearby = False
+        scope = WIDE
 
 
 @inner_kernel
 def list_slots(
-    day: Problem, plan: State, work: Scratch, task: int, reward: float, blink: float, nearby: bool
+    day: Problem, plan: State, work: Scratch, task: int, reward: float, worth: float, scope: int
 ) -> int:
     """Fill `work.slots` with places worth trying. Returns the best that needs no trial, or NONE.
 
-    A negative `blink` lists every place that might do.
+    The scope EVERY lists every place that might do.
     """
-    routes = work.routes[: _list_routes(day, plan, work, task, nearby)]
+    routes = work.routes[: list_routes(day, plan, work, task, scope)]
+    blink = -1.0 if scope == EVERY else BLINK
     # Each call is compiled apart, so that a day without comfort pays nothing for it.
     if day.comfort.priced:
-        return _scan(day, plan, work, task, routes, reward, blink, True)
-    return _scan(day, plan, work, task, routes, reward, blink, False)
+        return _scan(day, plan, work, task, routes, reward, worth, blink, True)
+    return _scan(day, plan, work, task, routes, reward, worth, blink, False)
 
 
 @inner_kernel
@@ -79,6 +86,7 @@ def _scan(
     task: int,
     routes: np.ndarray,
     reward: float,
+    best: float,
     blink: float,
     comfort: bool,
 ) -> int:
@@ -86,14 +94,15 @@ def _scan(
     earliest = linked_earliest(day, plan, task)
     latest, harmless = _linked_latest(day, plan, task)
     late_price = day.late_price / node.team
-    best, best_slot, count = np.inf, NONE, 0
+    best_slot, count = NONE, 0
 
     for route in routes:
         nurse, mode = day.shift[route].nurse, day.shift[route].mode
         if not may_take(day, plan, nurse, task):
             continue
         inbound, outbound = day.inbound[mode, node.place], day.outbound[mode, node.place]
-        base, before = _nurse_price(day, plan, nurse, task, reward), unsigned(day.tasks + route)
+        base = _nurse_price(day, plan, work, nurse, task, reward) + plan.window[task].price
+        before = unsigned(day.tasks + route)
         outline, surveyed, elapsed, least = Outline(0, 0, 0, 0.0, 0.0), not comfort, 0, base
         home, room = before + len(plan.route), int(min(best - base if surveyed else np.inf, NEVER))
         while True:
@@ -142,9 +151,13 @@ def _scan(
 
 
 @inner_kernel
-def _nurse_price(day: Problem, plan: State, nurse: int, task: int, reward: float) -> float:
+def _nurse_price(
+    day: Problem, plan: State, work: Scratch, nurse: int, task: int, reward: float
+) -> float:
     """What it costs that this nurse takes the task, wherever in her day."""
-    price = day.standing[task, nurse] * day.stranger_price
+    price = (
+        fee(day, task, nurse, work.met[nurse] == work.filled[0].listings) if day.has_fees else 0.0
+    )
     if plan.uses[nurse, day.node[task].skill] == 0:
         price -= reward
     if day.every_nurse_works and plan.load[nurse].visits == 0:
@@ -176,52 +189,11 @@ def _linked_latest(day: Problem, plan: State, task: int) -> tuple[int, int]:
 
 
 @inner_kernel
-def list_empty_routes(day: Problem, plan: State, work: Scratch) -> None:
-    """Fill `work.empty`. Of routes that are alike, one will do for a round."""
-    count = 0
-    for route in range(len(plan.route)):
-        work.open[route] = True
-    for route in range(len(plan.route)):
-        if plan.route[route].size == 0 and work.open[day.shift[route].kind]:
-            work.open[day.shift[route].kind], work.empty[count] = False, route
-            count += 1
-    work.filled[0].empty = count
-
-
-@inner_kernel
-def _list_routes(day: Problem, plan: State, work: Scratch, task: int, nearby: bool) -> int:
-    """Fill `work.routes` with those whose nurses qualify: all, or the empty and the nearest.
-
-    No processor could predict branches here, so each route is written down, and counted if wanted.
-    """
-    count, standing = 0, day.standing[task]
-    if not nearby:
-        for route in range(len(plan.route)):
-            work.routes[count] = route
-            count += standing[day.shift[route].nurse] != BARRED
-        return count
-    work.filled[0].listings += 1
-    listing = work.filled[0].listings
-    work.listed[NONE] = listing  # The spare last entry, so that a loose neighbour adds no route.
-    for route in work.empty[: work.filled[0].empty]:
-        work.routes[count], work.listed[route] = route, listing
-        count += standing[day.shift[route].nurse] != BARRED
-    enough = count + NEAR_ROUTES
-    for neighbour in day.near[task]:
-        if count == enough:
-            break
-        route = work.routes[count] = plan.stop[neighbour].route
-        count += (work.listed[route] != listing) & (standing[day.shift[route].nurse] != BARRED)
-        work.listed[route] = listing
-    return count
-
-
-@inner_kernel
 def _choose(
-    day: Problem, plan: State, work: Scratch, task: int, sure: int
+    day: Problem, plan: State, work: Scratch, task: int, sure: int, worth: float
 ) -> tuple[float, int, int]:
     """Try the listed slots in order of their floors, until none can beat the best."""
-    best, chosen = (np.inf if sure == NONE else work.slots[sure].price), sure
+    best, chosen = (worth if sure == NONE else work.slots[sure].price), sure
     while day.coupled:
         floor, hope = best, NONE
         for idx in range(work.filled[0].slots):
@@ -250,8 +222,7 @@ def _try(
     floor = cost(day, plan)
     fits = fits and spread(day, plan, work, task, budget, len(work.delays)) == NONE
     extra = cost(day, plan) - floor if fits else np.inf
-    for idx in range(work.filled[0].delays - 1, -1, -1):
-        plan.stop[work.delays[idx].node].start = work.delays[idx].start
+    undo_delays(plan, work)
     detach(day, plan, task)
     total.late, total.worst_late = late, worst
     return extra
@@ -285,6 +256,9 @@ def _place(
     direct = plan.stop[after].leg
     _enter(day, plan, work, task, after, rest_first)
     spread(day, plan, work, task, np.inf, len(work.delays))
+    note_change(work, plan.stop[task].route)
+    if day.coupled:
+        note_delays(plan, work)
     set_latest(day, plan, task)
     if plan.stop[after].leg + day.node[task].duration + plan.stop[task].leg < direct:
         # The way round is quicker than the road, so later tasks may now start sooner.

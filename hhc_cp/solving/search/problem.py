@@ -15,13 +15,16 @@ import numpy as np
 from hhc_cp.domain import NO_ROAD, Day, Rules, Visit
 from hhc_cp.domain.units import HUNDRED, MINUTE
 from hhc_cp.schedule import limits
-from hhc_cp.schedule.limits import BARRED, NEVER, nurse_kinds, start_range
-from hhc_cp.schedule.pricing import prices_comfort
+from hhc_cp.schedule.limits import BARRED, NEVER, NEWCOMER, STRANGER, Span, nurse_kinds, start_range
+from hhc_cp.schedule.pricing import prices_comfort, standing_cost
 from hhc_cp.schedule.punctuality import spread_of
 from hhc_cp.schedule.timeline import is_lunch
 
 NONE = -1
 NEIGHBOURS = 100
+REACH = 64
+"""No round looks at more routes than this for one task, besides those that pass near it."""
+ROWS_AT_ONCE = 500
 TIME_APART = 0.03
 """What a tick between two windows adds to the distance of their tasks."""
 
@@ -34,7 +37,8 @@ NODE = record(
     "place",
     "duration",  # For the start of a shift, the time until the shift starts.
     "earliest",  # Of its first window.
-    "due",  # Of its last.
+    "latest",  # Of its last.
+    "due",
     "skill",
     "weight",
     "rank",  # An index into the state's shortfall.
@@ -42,6 +46,7 @@ NODE = record(
     "team",  # How many tasks the visit has.
     "twin",  # The ring of the visit's tasks.
     "rival",  # The ring of the tasks that may not share a nurse.
+    "fellow",  # The ring of the patient's tasks.
     "leader",  # A task of the visit that this one follows.
     "group",  # The same for all tasks joined by links.
     "first_link",
@@ -52,10 +57,11 @@ NODE = record(
     "end_window",
     "spread",
     "urgency",
-    "options",  # How many routes may take it.
+    "options",  # How many routes may take it, by their nurses and their hours.
 )
-WINDOW = record("earliest", "latest", "due")
-"""A start after `due` is priced."""
+WINDOW = record("earliest", "latest", "due", "price")
+"""A start after `due` is priced. A task's usual times are a window within the one that holds them,
+and the wider then has a `price`."""
 LINK = record("other", "least", "most", "kind")
 """The other task starts between `least` and `most` after this one."""
 TWIN, LEADER, FOLLOWER, CALL = range(4)
@@ -71,7 +77,7 @@ SHIFT = record(
     "has_lunch",
     "end",
 )
-NURSE = record("max_visits", "max_skills", "fair_share")
+NURSE = record("max_visits", "max_skills", "fair_share", "first_route", "end_route")
 
 
 class Comfort(NamedTuple):
@@ -104,9 +110,14 @@ class Problem(NamedTuple):
     inbound: np.ndarray
     """The transpose, so that the journeys to one place lie together in memory."""
     standing: np.ndarray
-    """BARRED, WELCOME or STRANGER, by task and nurse."""
+    """By task and nurse, as in `limits`."""
+    standing_price: np.ndarray
+    newness: np.ndarray
+    """By task and nurse, if faces have a price."""
     near: np.ndarray
     """For each task, the tasks closest in space and time, itself first."""
+    reach: np.ndarray
+    """For each task, its options by their fee and the journey from home, and then other routes."""
     tasks: int
     whole_minutes: bool
     every_nurse_works: bool
@@ -114,7 +125,10 @@ class Problem(NamedTuple):
     """Whether delaying a visit can matter beyond its route's windows: links, or priced lateness."""
     late_price: float
     worst_late_price: float
-    stranger_price: float
+    face_price: float
+    """For a hundredth of newness."""
+    has_fees: bool
+    """Whether it matters to cost who comes."""
     comfort: Comfort
     scale: float
     """The mean journey to a task's near neighbours: the yardstick for temperatures and prices."""
@@ -138,9 +152,11 @@ def build_problem(day: Day, rules: Rules) -> Problem:
     tasks["remoteness"] = quickest[np.ix_(homes, tasks["place"])].min(axis=0, initial=NEVER)
     inbound, lateness = np.ascontiguousarray(outbound.swapaxes(1, 2)), rules.max_late != 0
     shift, standing = _shifts(day), _standing(day)
-    tasks["options"] = np.count_nonzero(standing[:, shift["nurse"]] != BARRED, axis=1)
+    newness = limits.newness(day)
+    if day.faces:
+        newness = np.repeat(newness, [visit.nurses_needed for visit in day.visits], axis=0)
     near = _neighbours(tasks, np.minimum(quickest, inbound.min(axis=0)))
-    return Problem(
+    problem = Problem(
         node=node,
         window=window,
         link=link,
@@ -149,17 +165,24 @@ def build_problem(day: Day, rules: Rules) -> Problem:
         outbound=outbound,
         inbound=inbound,
         standing=standing,
+        standing_price=standing_cost(rules, np.arange(1 + STRANGER + NEWCOMER))
+        / rules.travel_price,
+        newness=newness,
         near=near,
+        reach=np.empty((len(visits), min(REACH, len(shift))), np.uint32),
         tasks=len(visits),
         whole_minutes=rules.whole_minutes,
         every_nurse_works=rules.every_nurse_works,
         coupled=len(link) > 0 or (lateness and rules.late_price + rules.worst_late_price > 0),
         late_price=lateness * rules.late_price / rules.travel_price,
         worst_late_price=lateness * rules.worst_late_price / rules.travel_price,
-        stranger_price=HUNDRED * rules.preference_price / rules.travel_price,
+        face_price=day.faces.price / rules.travel_price if day.faces else 0.0,
+        has_fees=bool(day.faces) or bool((standing > 0).any()),
         comfort=_comfort(day, rules, visits),
         scale=_typical_journey(tasks, near, quickest),
     )
+    _find_reach(problem)
+    return problem
 
 
 def _nodes(day: Day, rules: Rules, visits: list[Visit]) -> np.ndarray:
@@ -172,13 +195,17 @@ def _nodes(day: Day, rules: Rules, visits: list[Visit]) -> np.ndarray:
 
     for task, visit in zip(tasks, visits, strict=True):
         task["place"], task["duration"] = day.travel.index[visit.location_id], visit.duration
-        task["earliest"], task["urgency"] = start_range(visit, rules).first, visit.urgency
+        (task["earliest"], task["latest"]), task["urgency"] = (
+            start_range(visit, rules),
+            visit.urgency,
+        )
         task["spread"], task["counts"] = spread_of(day, rules, visit), visit.skip_price is None
         task["due"], task["rank"] = visit.latest, rank[visit.rank]
         task["skill"], task["team"] = skill[visit.service_id], visit.nurses_needed
         task["weight"] = day.service[visit.service_id].weight
     tasks["twin"] = _rings(visit.id for visit in visits)
     tasks["counts"] &= tasks["twin"] >= np.arange(len(tasks))
+    tasks["fellow"] = _rings(visit.patient_id for visit in visits)
     tasks["rival"] = _rings(v.id if rules.repeat_visits else v.patient_id for v in visits)
 
     starts["place"] = [day.travel.index[shift.start_location] for shift in shifts]
@@ -190,14 +217,25 @@ def _nodes(day: Day, rules: Rules, visits: list[Visit]) -> np.ndarray:
 def _windows(day: Day, rules: Rules, node: np.ndarray, visits: list[Visit]) -> np.ndarray:
     """Notes where the windows of each task stand."""
     shifts = [shift for nurse in day.nurses for shift in nurse.shifts]
-    own = [[(*span, due) for span, due in limits.windows(visit, rules)] for visit in visits]
-    rows = [windows[0] for windows in own] + [(0, 0, NEVER)] * len(shifts)
-    rows += [(0, limits.back_by(shift), NEVER) for shift in shifts]
+    own = [_priced_windows(day, rules, visit) for visit in visits]
+    rows = [windows[0] for windows in own] + [(0, 0, NEVER, 0)] * len(shifts)
+    rows += [(0, limits.back_by(shift), NEVER, 0) for shift in shifts]
     for task, windows in enumerate(own):
         first = len(rows) if len(windows) > 1 else task
         node[task]["first_window"], node[task]["end_window"] = first, first + len(windows)
         rows += windows * (len(windows) > 1)
     return np.array(rows, WINDOW)
+
+
+def _priced_windows(day: Day, rules: Rules, visit: Visit) -> list[tuple[int, int, int, int]]:
+    """Those without a price come first."""
+    windows, habit = limits.windows(visit, rules), day.habit.get(visit.id)
+    if not (habit and rules.move_price):
+        return [(*span, due, 0) for span, due in windows]
+    usual = Span(habit.first, habit.last).inwards(limits.start_unit(rules))
+    price = HUNDRED * rules.move_price // rules.travel_price // visit.nurses_needed
+    free = [(*(span & usual), due, 0) for span, due in windows if span & usual]
+    return free + [(*span, due, price) for span, due in windows if not span or span & usual != span]
 
 
 def _comfort(day: Day, rules: Rules, visits: list[Visit]) -> Comfort:
@@ -269,13 +307,16 @@ def _shifts(day: Day) -> np.ndarray:
 
 
 def _nurses(day: Day, rules: Rules, tasks: int) -> np.ndarray:
+    ends = np.cumsum([len(nurse.shifts) for nurse in day.nurses])
     rows = [
         (
             tasks if nurse.max_visits is None else min(tasks, nurse.max_visits),
             len(nurse.skills) - rules.leave_skill_unused,
             min(NEVER, day.fair_shares[nurse.id]),
+            end - len(nurse.shifts),
+            end,
         )
-        for nurse in day.nurses
+        for nurse, end in zip(day.nurses, ends, strict=True)
     ]
     return np.array(rows, NURSE)
 
@@ -300,6 +341,28 @@ def _neighbours(tasks: np.ndarray, shorter_way: np.ndarray) -> np.ndarray:
         close = np.flatnonzero(distance <= np.partition(distance, count - 1)[count - 1])
         near[task] = close[np.argsort(distance[close], kind="stable")[:count]]
     return near
+
+
+def _find_reach(day: Problem) -> None:
+    """Fills `reach`, and notes each task's options. Ties fall differently for each task."""
+    tasks, starts, ends = np.split(day.node, [day.tasks, day.tasks + len(day.shift)])
+    nurse, mode = day.shift["nurse"], day.shift["mode"]
+    back_by, random = (
+        day.window["latest"][day.tasks + len(day.shift) : len(day.node)],
+        np.random.default_rng(0),
+    )
+    for first in range(0, day.tasks, ROWS_AT_ONCE):
+        rows = slice(first, min(day.tasks, first + ROWS_AT_ONCE))
+        some, standing = tasks[rows, None], day.standing[rows][:, nurse]
+        fits = (standing != BARRED) & (starts["duration"] <= some["latest"])
+        fits &= some["earliest"] + some["duration"] <= back_by
+        price = day.standing_price[standing] + random.random(fits.shape) + 1e12 * ~fits
+        price += day.inbound[mode, some["place"], starts["place"]]
+        price += day.outbound[mode, some["place"], ends["place"]]
+        if day.face_price:
+            price += day.face_price * day.newness[rows][:, nurse]
+        day.reach[rows] = np.argsort(price, axis=1)[:, :REACH]
+        tasks["options"][rows] = fits.sum(axis=1)
 
 
 def _typical_journey(tasks: np.ndarray, near: np.ndarray, outbound: np.ndarray) -> float:

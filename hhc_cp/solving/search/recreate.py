@@ -4,7 +4,7 @@ import numpy as np
 
 from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
-from hhc_cp.solving.search.insertion import insert, list_empty_routes
+from hhc_cp.solving.search.insertion import insert
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, uniform
 from hhc_cp.solving.search.state import State, cost
@@ -24,11 +24,10 @@ def recreate(
 ) -> bool:
     """Insert the loose tasks, with downgrading above `epsilon` at `price` a hundredth.
 
-    A finite `limit` says that the plan to beat serves everything at that cost. The round is then
-    given up, with False, as soon as a task does not fit or the cost passes it.
+    A finite `limit` says that the plan to beat has that cost and serves the loose tasks. The round
+    is then given up, with False, as soon as a task does not fit or the cost passes it.
     """
     _sort_loose(day, plan, work, limit == np.inf and chance(work, BY_RANK))
-    list_empty_routes(day, plan, work)
     for idx in range(work.filled[0].loose):
         task = work.loose[idx]
         if plan.stop[task].route != NONE:
@@ -101,15 +100,22 @@ def _sort_key(day: Problem, task: int, sorting: int) -> int:
 
 @outlined_kernel
 def drop_orphans(day: Problem, plan: State, work: Scratch) -> None:
-    """Eject every task whose twin, leader or inseparable follower is not served."""
+    """Eject every task whose twin, leader or inseparable follower is loose and not served."""
     dropped = True
     while dropped:
         dropped = False
-        for task in range(day.tasks):
-            node, alone = day.node[task], False
-            for partner in (node.twin, node.leader, node.follower):
-                alone |= partner != NONE and plan.stop[partner].route == NONE
-            if alone and plan.stop[task].route != NONE:
-                eject(day, plan, work, task)
-                dropped = True
+        for task in work.loose[: work.filled[0].loose]:
+            dropped |= _drop_if_alone(day, plan, work, task)
+            for link in day.link[day.node[task].first_link : day.node[task].end_link]:
+                dropped |= _drop_if_alone(day, plan, work, link.other)
         retime(day, plan, work)
+
+
+@inner_kernel
+def _drop_if_alone(day: Problem, plan: State, work: Scratch, task: int) -> bool:
+    node = day.node[task]
+    for partner in (node.twin, node.leader, node.follower):
+        if partner != NONE and plan.stop[partner].route == NONE != plan.stop[task].route:
+            eject(day, plan, work, task)
+            return True
+    return False

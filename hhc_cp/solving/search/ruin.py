@@ -1,13 +1,23 @@
-"""The three ways to take a plan apart. Each leaves loose tasks and routes to be retimed."""
+"""The three ways to take a plan apart. Each leaves loose tasks."""
 
 import numpy as np
 
 from hhc_cp.schedule.limits import BARRED
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
-from hhc_cp.solving.search.exchange import cut_out, exchange
+from hhc_cp.solving.search.candidates import list_empty_routes
+from hhc_cp.solving.search.exchange import any_route, cut_out, exchange
 from hhc_cp.solving.search.problem import CALL, NONE, Problem
-from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, loosen, uniform
-from hhc_cp.solving.search.state import IDLE, State, attach, choose_window, may_take
+from hhc_cp.solving.search.scratch import (
+    Scratch,
+    below,
+    chance,
+    eject,
+    loosen,
+    new_listing,
+    uniform,
+)
+from hhc_cp.solving.search.state import State, attach, choose_window, may_take
+from hhc_cp.solving.search.timing import retime
 
 REMOVED, REMOVED_BESIDES = 10.0, 5.0
 """The mean number of tasks removed in strings, alone and after an exchange or a forcing."""
@@ -22,12 +32,13 @@ UNSERVED_TRIED = 8
 
 
 @inner_kernel
-def ruin(day: Problem, plan: State, work: Scratch) -> None:
-    seed, draw, size, spared = below(work, day.tasks), uniform(work), REMOVED, NONE
-    few_tasks, incomplete = day.tasks < FEW_TASKS, np.sum(plan.shortfall[IDLE + 1 :]) > 0
+def ruin(day: Problem, plan: State, work: Scratch, seed: int, serving: bool) -> None:
+    """A round that is `serving` also gives some of the tasks that were left out another chance."""
+    draw, size, spared = uniform(work), REMOVED, NONE
+    few_tasks, incomplete = day.tasks < FEW_TASKS, serving and work.filled[0].left_out > 0
     if incomplete:
-        unserved = _recall_unserved(day, plan, work)
-        seed = unserved if chance(work, ROUND_UNSERVED) else seed
+        _recall_unserved(work)
+        seed = work.loose[0] if chance(work, ROUND_UNSERVED) else seed
     if draw < EXCHANGES and plan.stop[seed].route != NONE:
         exchange(day, plan, work, seed)
         size = REMOVED_BESIDES
@@ -42,19 +53,16 @@ def ruin(day: Problem, plan: State, work: Scratch) -> None:
     for route in work.touched[: work.filled[0].touched]:
         if day.shift[route].has_rest and (rearranged or chance(work, REST_MOVED)):
             _move_rest(day, plan, work, route)
+    retime(day, plan, work)
+    list_empty_routes(day, plan, work, seed)
 
 
 @inner_kernel
-def _recall_unserved(day: Problem, plan: State, work: Scratch) -> int:
-    """Loosen a few unserved tasks, from a random point on, and return the first."""
-    offset = below(work, day.tasks)
-    for idx in range(day.tasks):
-        task = (offset + idx) % day.tasks
-        if plan.stop[task].route == NONE:
-            loosen(work, task)
-            if work.filled[0].loose == UNSERVED_TRIED:
-                break
-    return work.loose[0]
+def _recall_unserved(work: Scratch) -> None:
+    count = work.filled[0].left_out
+    offset = below(work, count)
+    for idx in range(min(count, UNSERVED_TRIED)):
+        loosen(work, work.left_out[(offset + idx) % count])
 
 
 @outlined_kernel
@@ -65,15 +73,14 @@ def _remove_strings(
     # Christiaens and Vanden Berghe's equations for the length and the number of strings.
     longest = min(LONGEST_STRING, max(2.0, 1.3 * day.tasks / len(plan.route)))
     strings = int(1 + uniform(work) * max(1.0, 4 * size / (1 + longest) - 1))
-    for route in range(len(plan.route)):
-        work.open[route] = route != spared
+    listing = work.listed[spared] = new_listing(work)
     for centre in day.near[seed]:
         route = plan.stop[centre].route
         if route == NONE and day.comfort.skip[centre] < np.inf:
             loosen(work, centre)
-        if route == NONE or not work.open[route]:
+        if route == NONE or work.listed[route] == listing:
             continue
-        work.open[route] = False
+        work.listed[route] = listing
         length = int(1 + uniform(work) * min(longest, plan.route[route].size))
         kept = 0
         if 1 < length < plan.route[route].size and chance(work, SPLIT_STRINGS):
@@ -111,7 +118,7 @@ def _force(day: Problem, plan: State, work: Scratch, seed: int) -> None:
     This reaches what cheapest insertion cannot: a first visit for a skill or an idle nurse, and
     places that have a road only by way of each other.
     """
-    route, node = below(work, len(plan.route)), day.node[seed]
+    route, node = any_route(day, work, seed), day.node[seed]
     if day.standing[seed, day.shift[route].nurse] == BARRED:
         return
     at = node.earliest + int(uniform(work) * (node.due - node.earliest))

@@ -26,10 +26,12 @@ LOAD = record("visits", "skills", "care")
 TOTAL = record(
     "unplaced",
     "travel",
-    "strangers",
+    "fees",  # For who comes, and for starts outside usual times.
     "downgrading",
     "late",
     "worst_late",
+    "bills",
+    "unfairness",
     "comfort",
     "idle_level",
     "idle_relief",
@@ -39,7 +41,7 @@ TOTAL = record(
 
 
 class State(NamedTuple):
-    """Every array is a view of `memory`, so that one loop saves or restores the whole plan."""
+    """Every array is a view of `memory`, so that one loop copies the whole plan."""
 
     memory: np.ndarray
     stop: np.ndarray
@@ -86,6 +88,8 @@ def empty_state(day: Problem, skills: int, ranks: int, total_weight: int) -> Sta
     stop["latest"] = window["latest"]
     route["rest_after"] = np.where(day.shift["has_rest"] > day.shift["has_lunch"], starts, NONE)
     total["unplaced"], total["downgrading"] = day.tasks, total_weight
+    shares = day.nurse["fair_share"].astype(np.int64)
+    total["unfairness"] = np.sum(2 * shares - shares // 4)
     shortfall[:] = np.bincount(day.node["rank"], day.node["counts"], minlength=ranks + 1)
     shortfall[IDLE] = nurses * day.every_nurse_works
     uses = uses.reshape(nurses, skills)
@@ -110,9 +114,7 @@ def compare(left: np.ndarray, right: np.ndarray) -> int:
 @inner_kernel
 def cost(day: Problem, plan: State) -> float:
     total = plan.total[0]
-    return (
-        total.travel + total.strangers * day.stranger_price + late_cost(day, plan) + total.comfort
-    )
+    return total.travel + total.fees + late_cost(day, plan) + total.comfort
 
 
 @inner_kernel
@@ -142,6 +144,33 @@ def may_take(day: Problem, plan: State, nurse: int, task: int) -> bool:
             return False
         rival = day.node[rival].rival
     return True
+
+
+@inner_kernel
+def fee(day: Problem, task: int, nurse: int, has_met: bool) -> float:
+    """What it costs that this nurse comes, if she `has_met` the patient at another task or not."""
+    price = day.standing_price[day.standing[task, nurse]]
+    if day.face_price > 0 and not has_met:
+        price += day.face_price * day.newness[task, nurse]
+    return price
+
+
+@inner_kernel
+def _has_met(day: Problem, plan: State, task: int, nurse: int) -> bool:
+    fellow = day.node[task].fellow
+    while fellow != task:
+        route = plan.stop[fellow].route
+        if route != NONE and day.shift[route].nurse == nurse:
+            return True
+        fellow = day.node[fellow].fellow
+    return False
+
+
+@inner_kernel
+def added_unfairness(day: Problem, plan: State, nurse: int, care: int) -> int:
+    share = day.nurse[nurse].fair_share
+    was, now = abs(plan.load[nurse].care - share), abs(plan.load[nurse].care + care - share)
+    return now - was + max(now, share // 4) - max(was, share // 4)
 
 
 @inner_kernel
@@ -191,10 +220,14 @@ def _count(day: Problem, plan: State, task: int, change: int) -> None:
     plan.route[route].size += change
     plan.shortfall[node.rank] -= change * node.counts
     plan.total[0].unplaced -= change
-    plan.total[0].strangers += change * day.standing[task, nurse]
+    plan.total[0].fees += change * plan.window[task].price
+    if day.has_fees:
+        plan.total[0].fees += change * fee(day, task, nurse, _has_met(day, plan, task, nurse))
     if day.every_nurse_works and _first_or_last(load.visits, change):
         plan.shortfall[IDLE] -= change
     load.visits += change
+    if day.comfort.fair > 0:
+        plan.total[0].unfairness += added_unfairness(day, plan, nurse, change * node.duration)
     load.care += change * node.duration
     if _first_or_last(plan.uses[nurse, node.skill], change):
         load.skills += change

@@ -5,13 +5,13 @@ all lower limits that rise together, so the earliest schedule is feasible if any
 least late. Delays spread from task to task until none is left, as in Bellman and Ford's method.
 """
 
-import math
+import numpy as np
 
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel
 from hhc_cp.solving.search.problem import NONE, Problem
-from hhc_cp.solving.search.scratch import Scratch, eject, make_stale, touch
+from hhc_cp.solving.search.scratch import Scratch, eject, make_stale, note_change
 from hhc_cp.solving.search.state import State, late_cost
 
 
@@ -119,6 +119,18 @@ def delay(day: Problem, plan: State, work: Scratch, task: int, start: int) -> No
     plan.stop[task].start = start
 
 
+@inner_kernel
+def undo_delays(plan: State, work: Scratch) -> None:
+    for idx in range(work.filled[0].delays - 1, -1, -1):
+        plan.stop[work.delays[idx].node].start = work.delays[idx].start
+
+
+@inner_kernel
+def note_delays(plan: State, work: Scratch) -> None:
+    for idx in range(work.filled[0].delays):
+        note_change(work, plan.stop[work.delays[idx].node].route)
+
+
 @outlined_kernel
 def retime(day: Problem, plan: State, work: Scratch) -> None:
     """Restore the invariant after any change to the touched routes, ejecting what does not fit."""
@@ -131,8 +143,6 @@ def retime(day: Problem, plan: State, work: Scratch) -> None:
         if culprit == NONE:
             return
         eject(day, plan, work, culprit)
-        for route in range(len(plan.route)):
-            touch(work, route)
 
 
 @inner_kernel
@@ -157,14 +167,32 @@ def _mend(day: Problem, plan: State, work: Scratch, route: int) -> None:
 
 @inner_kernel
 def _settle_links(day: Problem, plan: State, work: Scratch) -> int:
-    """Time the stale tasks afresh, with all that they held up. Returns a misfit, or NONE."""
+    """Time the stale tasks afresh, with all that they held up, and return NONE.
+
+    Or return a misfit, and leave the starts as they were and the tasks stale.
+    """
     _find_held_up(day, plan, work)
-    stale, work.filled[0].stale, work.filled[0].delays = work.filled[0].stale, 0, 0
-    for idx in range(stale):
-        work.mark[work.stale[idx]].stale = 0
-        plan.stop[work.stale[idx]].start = -NEVER
-    for idx in range(stale):
-        task = work.stale[idx]
+    stale, work.filled[0].delays = work.stale[: work.filled[0].stale], 0
+    for idx, task in enumerate(stale):
+        work.former[idx], plan.stop[task].start = plan.stop[task].start, -NEVER
+    culprit = _start_afresh(day, plan, work, stale)
+    if culprit != NONE:
+        undo_delays(plan, work)
+        for idx, task in enumerate(stale):
+            plan.stop[task].start = work.former[idx]
+        return culprit
+    for task in stale:
+        work.mark[task].stale = 0
+    work.filled[0].stale = 0
+    note_delays(plan, work)
+    if day.late_price > 0 or day.worst_late_price > 0:
+        _sum_lateness(day, plan)
+    return NONE
+
+
+@inner_kernel
+def _start_afresh(day: Problem, plan: State, work: Scratch, stale: np.ndarray) -> int:
+    for task in stale:
         if plan.stop[task].route != NONE:
             previous = plan.stop[task].previous
             start = next_arrival(day, plan, previous, plan.stop[previous].start)
@@ -172,10 +200,7 @@ def _settle_links(day: Problem, plan: State, work: Scratch) -> int:
             if start > plan.stop[task].latest:
                 return task
             delay(day, plan, work, task, start)
-    culprit = spread(day, plan, work, NONE, math.inf, min(len(work.delays), 100 * stale))
-    if day.late_price > 0 or day.worst_late_price > 0:
-        _sum_lateness(day, plan)
-    return culprit
+    return spread(day, plan, work, NONE, np.inf, min(len(work.delays), 100 * len(stale)))
 
 
 @inner_kernel
