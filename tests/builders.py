@@ -12,6 +12,8 @@ from hhc_cp.domain import (
     NO_ROAD,
     Break,
     Day,
+    Faces,
+    Habit,
     Location,
     Nurse,
     Plan,
@@ -153,7 +155,23 @@ def lived_day(seed):
         overtime_price=sometimes(0.7, 50, 200),
         idle_price=sometimes(0.7 * lunches, 40),
     )
-    return mixed_modes(replace(today, services=services), seed), rules
+    today = mixed_modes(replace(today, services=services), seed)
+    return remembered(today, rules, seed) if seed % 2 else (today, rules)
+
+
+def remembered(today, rules, seed):
+    """With random faces, and habits in time and in nurses."""
+    rng = random.Random(seed)
+    patients = tuple(dict.fromkeys(each.patient_id for each in today.visits))
+    newness = [[rng.choice([0, 10, 100]) for _ in today.nurses] for _ in patients]
+    faces = Faces(ticks(rng.choice([1, 6])), patients, tuple(today.nurse), np.array(newness))
+    habits = []
+    for each in rng.sample(today.visits, len(today.visits) * 2 // 3):
+        first = rng.randrange(each.earliest, each.latest + 1, 1000)
+        team = frozenset(rng.sample([*today.nurse], rng.randint(0, 1)))
+        habits.append(Habit(each.id, first, first + ticks(rng.choice([0, 1, 30])), team))
+    rules = replace(rules, move_price=ticks(rng.choice([0, 2, 5])), change_price=ticks(3))
+    return replace(today, faces=faces, habits=tuple(habits)), rules
 
 
 def untimed(rounds=500_000):

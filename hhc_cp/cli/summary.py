@@ -1,24 +1,20 @@
 """Published runs, as the terminal shows them."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from rich import box
 from rich.console import Console
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from hhc_cp.cli.terminal import indented, plain
+from hhc_cp.cli.terminal import figures, indented, plain
 from hhc_cp.domain import Front, Run
 from hhc_cp.domain.input_tables import describes_input
 from hhc_cp.domain.units import HUNDRED, cost_minutes, minutes, points
 from hhc_cp.domain.words import COST_WORDS, counted
 from hhc_cp.report.wording import estimates
-from hhc_cp.schedule.timeline import itineraries, known_nurse_share, workload_spread
-
-if TYPE_CHECKING:
-    from hhc_cp.publishing.history import History
+from hhc_cp.schedule.familiarity import Familiarity
+from hhc_cp.schedule.timeline import itineraries, workload_spread
 
 _LISTED = 10
 _GRID_HOLES = {
@@ -49,35 +45,12 @@ def print_run(console: Console, run: Run, folder: object) -> None:
         console.print(_only_plan(run))
     for line in _work(run):
         console.print(line)
-    for block in (*_unserved(run), *_findings(run)):
+    for block in (*_changes(run), *_unserved(run), *_findings(run)):
         console.print(block)
     console.print()
     console.print(plain(f"Published in {folder}"), soft_wrap=True)
     console.print(plain(f"  Report:   {folder}/report.html"), soft_wrap=True)
     console.print(plain(f"  Workbook: {folder}/plan.xlsx"), soft_wrap=True)
-
-
-def print_history(console: Console, history: "History") -> None:
-    """A row for each day with their total, then the skills by the downgrading that they cause."""
-    keys = ("visits", "unserved", "travel_min", "downgrading", "unused_skills")
-    days = _table("Date", "Visits", "Unserved", "Travel (min)", "Downgrading", "Unused skills")
-    total = {key: sum(day[key] for day in history.days) for key in keys}
-    for day in (*history.days, total | {"service_date": "Total"}):
-        cells = (f"{day[key]:.1f}" if key == "travel_min" else f"{day[key]:.10g}" for key in keys)
-        days.add_row(day["service_date"], *cells, end_section=day is history.days[-1])
-    skills = _table("Skill", "Nurse-days held", "Unused", "Share unused", "Downgrading")
-    for use in history.skills:
-        figures = (
-            f"{use.held}",
-            f"{use.unused}",
-            f"{use.unused / use.held:.0%}",
-            f"{use.downgrading:.10g}",
-        )
-        skills.add_row(plain(use.service_id), *figures)
-    for table in (days, skills):
-        table.columns[0].justify = "left"
-        console.print()
-        console.print(table)
 
 
 def _headline(run: Run) -> Text:
@@ -97,7 +70,7 @@ def _headline(run: Run) -> Text:
 
 def _front_table(run: Run) -> Table:
     priced = any(p.score.cost != p.score.travel * HUNDRED for p in run.front.points)
-    table = _table("Point", "Downgrading", "Travel (min)", *["Cost"] * priced, "Quality")
+    table = figures("Point", "Downgrading", "Travel (min)", *["Cost"] * priced, "Quality")
     table.columns[-1].justify = "left"
     for point in run.front.points:
         chosen = point.number == run.choice.point
@@ -148,10 +121,28 @@ def _work(run: Run) -> Iterator[Text]:
             f"(standard deviation {deviation:.0f})."
         )
         yield from _comfort(run)
-    if (share := known_nurse_share(days)) is not None:
-        yield plain(f"Continuity: {share:.0%} of the visits that prefer a known nurse get one.")
+        yield from _continuity(Familiarity(run.day, days))
     if guessed := estimates(run.day):
         yield plain(f"{guessed}, and not by road.", "yellow")
+
+
+def _continuity(familiarity: Familiarity) -> Iterator[Text]:
+    if (share := familiarity.known_share()) is not None:
+        yield plain(f"Continuity: {share:.0%} of the visits that prefer a known nurse get one.")
+    if familiarity.earlier_days:
+        usual, most = familiarity.nurses_per_patient()
+        meeting = len({call.visit.patient_id for _, call in familiarity.strangers()})
+        yield plain(
+            f"Nurses per patient: {usual:.1f} over {familiarity.earlier_days + 1} days, and at "
+            f"most {most}. Meeting a stranger today: {counted(meeting, 'patient')}."
+        )
+
+
+def _changes(run: Run) -> Iterator[Text | Padding]:
+    if run.log:
+        yield Text()
+        yield plain(run.log[-1].what, "bold")
+        yield from _items([change.message for change in run.log[-1].changes], None)
 
 
 def _comfort(run: Run) -> Iterator[Text]:
@@ -179,7 +170,8 @@ def _unserved(run: Run) -> Iterator[Text | Padding]:
 
 
 def _findings(run: Run) -> Iterator[Text | Padding]:
-    if findings := [finding for finding in run.findings if not describes_input(finding)]:
+    logged = {change.message for entry in run.log[-1:] for change in entry.changes}
+    if findings := [f for f in run.findings if not describes_input(f) and f.message not in logged]:
         order = ["fatal", "error", "warning", "info"]
         lines = []
         for finding in sorted(findings, key=lambda finding: order.index(finding.severity)):
@@ -195,18 +187,11 @@ def _findings(run: Run) -> Iterator[Text | Padding]:
         yield from _items([f"{f.table}: {f.message}" for f in omissions], "findings.parquet")
 
 
-def _items(lines: list[str], file: str) -> Iterator[Padding]:
-    more = [f"and {len(lines) - _LISTED} more, in the report and {file}"] if lines[_LISTED:] else []
+def _items(lines: list[str], file: str | None) -> Iterator[Padding]:
+    where = f"in the report and {file}" if file else "in the report"
+    more = [f"and {len(lines) - _LISTED} more, {where}"] if lines[_LISTED:] else []
     for line in lines[:_LISTED] + more:
         yield indented(line)
-
-
-def _table(*headers: str) -> Table:
-    # Tight, so that a point's quality fits on one line of 80 columns.
-    table = Table(box=box.SIMPLE, padding=(0, 0, 0, 1), pad_edge=False, show_edge=False)
-    for header in headers:
-        table.add_column(header, justify="right", overflow="fold")
-    return table
 
 
 def _points(value: int) -> str:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 
+from rich import box
 from rich.console import Console
 from rich.padding import Padding
+from rich.table import Table
 from rich.text import Text
 
 
@@ -18,3 +20,11 @@ def indented(words: str, columns: int = 2) -> Padding:
 def print_items(console: Console, lines: Iterable[str]) -> None:
     for line in lines:
         console.print(indented(line))
+
+
+def figures(*headers: str) -> Table:
+    # Tight, so that a point's quality fits on one line of 80 columns.
+    table = Table(box=box.SIMPLE, padding=(0, 0, 0, 1), pad_edge=False, show_edge=False)
+    for header in headers:
+        table.add_column(header, justify="right", overflow="fold")
+    return table

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,10 +29,12 @@ class Faces:
     patients: tuple[str, ...] = field(repr=False)
     nurses: tuple[str, ...] = field(repr=False)
     matrix: NDArray[np.int32] = field(repr=False)
-    """In hundredths, by patient and nurse."""
+    """In hundredths, by patient and nurse. A stranger who will seldom be back has more, up to 250."""
     met: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     """Each patient with each nurse who came on the `days` published days that were looked at."""
     days: int = 0
+    days_ahead: int = 0
+    """How many coming days were looked at."""
 
     @cached_property
     def _places(self) -> tuple[dict[str, int], dict[str, int]]:
@@ -58,7 +61,35 @@ class Faces:
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Faces)
-            and (self.price, self.met, self.days) == (other.price, other.met, other.days)
+            and (self.price, self.met) == (other.price, other.met)
+            and (self.days, self.days_ahead) == (other.days, other.days_ahead)
             and (self.patients, self.nurses) == (other.patients, other.nurses)
             and np.array_equal(self.matrix, other.matrix)
         )
+
+
+class Duty(NamedTuple):
+    """A shift of a coming day."""
+
+    nurse_id: str
+    skills: frozenset[str]
+    start: int
+    end: int | None
+
+
+class Need(NamedTuple):
+    """A visit of a coming day."""
+
+    patient_id: str
+    service_id: str
+    earliest: int
+    latest: int
+    duration: int
+    nurses_needed: int
+
+
+class Outlook(NamedTuple):
+    """A coming day as the input now has it. It has not been validated, and only steers prices."""
+
+    duties: tuple[Duty, ...]
+    needs: tuple[Need, ...]

@@ -53,9 +53,9 @@ RULE_SETS: dict[str, Rules] = {
     "agency": Rules(),
     "recommended": Rules(
         calls_apart=True,
-        risk_price=15,
-        wait_price=12,
-        fair_price=2,
+        risk_price=7,
+        wait_price=10,
+        fair_price=1,
         overtime_price=200,
         move_price=2 * MINUTE,
         change_price=20 * MINUTE,

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from hhc_cp.domain import Break, Nurse, Service, Shift, Unserved, Visit
+from hhc_cp.domain.memory import Duty, Need, Outlook
 from hhc_cp.domain.units import hundredths, ticks
 from hhc_cp.intake.ledger import Ledger, Row
 
@@ -54,6 +55,30 @@ def set_aside_of(rows: list[Row], ledger: Ledger) -> tuple[Unserved, ...]:
         )
         for row in rows
         if row["row"] in reasons
+    )
+
+
+def outlook_of(nurses: list[Row], visits: list[Row]) -> Outlook:
+    """These rows have not been validated, so those that lack something are passed over."""
+    timed = "patient_id", "service_id", "earliest_start", "latest_start", "duration_min"
+    return Outlook(
+        tuple(
+            Duty(row["nurse_id"], frozenset(row["skills"]), row["shift_start"], row["shift_end"])
+            for row in nurses
+            if row["nurse_id"] and row["skills"] and isinstance(row["shift_start"], int)
+        ),
+        tuple(
+            Need(
+                row["patient_id"],
+                row["service_id"],
+                row["earliest_start"],
+                row["latest_start"],
+                ticks(row["duration_min"]),
+                row["nurses_needed"] or 1,
+            )
+            for row in visits
+            if all(row[key] is not None for key in timed)
+        ),
     )
 
 

@@ -8,6 +8,7 @@ from datetime import date
 from hhc_cp.domain import Day, Finding, Unserved, Visit
 from hhc_cp.domain.findings import Severity
 from hhc_cp.domain.input_tables import ANY_SERVICE, TRAVEL_TABLES
+from hhc_cp.domain.memory import Outlook
 from hhc_cp.domain.modes import in_order, in_words, only
 from hhc_cp.domain.units import to_moment
 from hhc_cp.intake import assembly, defaults, selection
@@ -48,17 +49,14 @@ class DayReader:
         """Today's rows of each table that could be read, sound or not."""
         self._has_matrix = False
         """Whether travel tables say which places there are, and not coordinates."""
+        self._is_dated = False
         self._staff: list[Row] = []
         """The rows of nurses, with those that are left out today."""
 
     def read(self, also: Collection[str] = ()) -> tuple[Day, tuple[Finding, ...]]:
         """The day has journeys by its nurses' modes, and by those of `also`."""
         self._opener.account_for_files()
-        self._read_services()
-        nurses, visits = self._todays("nurses"), self._todays("visits")
-        self._settle_skills(nurses, visits)
-        self._complete_nurses(nurses)
-        self._complete_visits(visits)
+        visits = self._read_rows()
         modes = in_order([*also, *(row["mode"] for row in self._all("nurses"))])
         roads, places = self._read_roads(visits, modes) or (None, None)
         self._check_nurses(places)
@@ -72,6 +70,13 @@ class DayReader:
         if roads is None or self._ledger.refused:
             raise verdict.refusal(self._ledger.findings)
         return self._assemble(roads, also), self._ledger.findings
+
+    def glimpse(self) -> Outlook | None:
+        """The day's shifts and visits, unchecked. None unless the tables name their days."""
+        self._read_rows()
+        if self._ledger.refused or not self._is_dated:
+            return None
+        return assembly.outlook_of(self._sound("nurses"), self._sound("visits"))
 
     def read_visits_for(
         self, day: Day
@@ -134,10 +139,20 @@ class DayReader:
         elif table := self._table(name):
             with self._reading(name):
                 every_days = table.rows
+                self._is_dated |= selection.names_days(table)
                 table.rows = selection.rows_of_the_day(table, self._calendar)
                 self._staff = every_days if name == "nurses" else self._staff
                 return table
         return None
+
+    def _read_rows(self) -> Table | None:
+        """Today's services, nurses and visits. Returns the table of visits."""
+        self._read_services()
+        nurses, visits = self._todays("nurses"), self._todays("visits")
+        self._settle_skills(nurses, visits)
+        self._complete_nurses(nurses)
+        self._complete_visits(visits)
+        return visits
 
     def _read_services(self) -> None:
         if not (table := self._table("services")):

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from typing import TYPE_CHECKING, NamedTuple
 
 from hhc_cp.domain import Day, Finding, Unserved, Visit
+from hhc_cp.domain.memory import Outlook
 from hhc_cp.domain.units import ticks
 from hhc_cp.errors import UsageError
 from hhc_cp.intake import limits
@@ -24,6 +25,10 @@ from hhc_cp.settings import Settings
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+
+_WEEKEND = 2
+"""An export that has nothing for more days in a row than this has ended."""
 
 
 class ExtraVisits(NamedTuple):
@@ -45,15 +50,12 @@ def read_day(
     found by `modes` as well as by those of the nurses.
     Raises InputRefusedError, with every finding, if the day cannot be planned.
     """
-    if isinstance(source, Mapping):
-        layout = Layout({table: [frame] for table, frame in frames_of(source).items()})
-    elif not is_day(source, settings):
+    if not isinstance(source, Mapping) and not is_day(source, settings):
         raise UsageError(f"{source} does not exist. Give a day's folder, or one workbook.")
-    elif is_instance(source):
+    if not isinstance(source, Mapping) and is_instance(source):
         day = _read_instance(source, service_date, settings)
         return day, _whose_rules(day.own_rules is not None, settings)
-    else:
-        layout = locate(source, standing, settings)
+    layout = _layout(source, standing, settings)
     _whose_rules(False, settings)
     # Great Expectations takes seconds to import, and only tables need it.
     from hhc_cp.intake.day_reader import DayReader
@@ -67,6 +69,28 @@ def read_day(
         *advise(day),
         *pin_findings(day, settings.rules.resolve()),
     )
+
+
+def read_ahead(
+    source: "AnyPath | Mapping[str, DataFrame]",
+    service_date: date,
+    settings: Settings,
+    standing: AnyPath | None,
+    days: int,
+) -> list[Outlook]:
+    """Of so many days after a day that could be read, those that the same input speaks of."""
+    if not isinstance(source, Mapping) and is_instance(source):
+        return []
+    from hhc_cp.intake.day_reader import DayReader
+
+    layout, found, blanks = _layout(source, standing, settings), [], 0
+    for ahead in range(1, days + 1):
+        outlook = DayReader(layout, service_date + timedelta(ahead), settings).glimpse()
+        found += [outlook] if outlook and outlook.duties and outlook.needs else []
+        blanks = 0 if outlook else blanks + 1
+        if blanks > _WEEKEND:
+            break
+    return found
 
 
 def read_extra_visits(source: "AnyPath | DataFrame", day: Day, settings: Settings) -> ExtraVisits:
@@ -99,6 +123,14 @@ def add_modes(
 
     ledger = Ledger(settings.input)
     return replace(day, travel=with_modes(day.travel, modes, settings, ledger)), ledger.findings
+
+
+def _layout(
+    source: "AnyPath | Mapping[str, DataFrame]", standing: AnyPath | None, settings: Settings
+) -> Layout:
+    if isinstance(source, Mapping):
+        return Layout({table: [frame] for table, frame in frames_of(source).items()})
+    return locate(source, standing, settings)
 
 
 def _whose_rules(has_its_own: bool, settings: Settings) -> tuple[Finding, ...]:

@@ -65,6 +65,13 @@ def rows_of_the_day(table: Table, calendar: Calendar) -> list[Row]:
     return rows
 
 
+def names_days(table: Table) -> bool:
+    """Whether any row says on which dates or weekdays it counts."""
+    return bool(table.header.days) or any(
+        row["date"] or row["days"] or ((start := _start(row)) and start.day) for row in table.rows
+    )
+
+
 def drop_left_out(table: Table, ledger: Ledger) -> list[Row]:
     """Narrow the table to the rows that stand, list the others by reason, and return those."""
     statuses = table.sheet.vocabulary.statuses

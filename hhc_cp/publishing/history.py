@@ -9,8 +9,10 @@ from typing import Any
 import pyarrow.parquet as pq
 
 from hhc_cp.errors import UsageError
+from hhc_cp.publishing.calls import Past, PastCall, days_before, read_past
 from hhc_cp.publishing.files import Place, redact
 from hhc_cp.publishing.reading import published_dates, read_file, read_manifest
+from hhc_cp.settings.storage import USUAL_MEMORY
 
 
 @dataclass(frozen=True)
@@ -26,20 +28,29 @@ class SkillUse:
 @dataclass(frozen=True)
 class History:
     days: list[dict[str, Any]]
-    """Each day's summary, with its count of `unused_skills`."""
+    """Each day's summary, with its counts of `unused_skills` and `new_faces`."""
     skills: list[SkillUse]
     """The most downgrading first."""
+    nurses_met: dict[str, int]
+    """By patient, over all the days: the most first."""
+    strangers: list[PastCall]
+    """On the last day, the first call of each nurse whom its patient had not lately met."""
 
 
-def read_history(out: str | Place, first: date | None = None, last: date | None = None) -> History:
-    """The published days from `first` to `last`, both included."""
+def read_history(
+    out: str | Place,
+    first: date | None = None,
+    last: date | None = None,
+    memory: int = USUAL_MEMORY,
+) -> History:
+    """The published days from `first` to `last`, both included. Faces last `memory` days."""
     if first and last and first > last:
         raise UsageError(f"The range is empty: {first} comes after {last}.")
     dates = [day for day in published_dates(out) if (first or day) <= day <= (last or day)]
     if not dates:
         when = (f" from {first}" if first else "") + (f" up to {last}" if last else "")
         raise UsageError(f"No day is published in {redact(str(out))}{when}.")
-    days = []
+    days, past = [], read_past(out, [*days_before(dates[0], memory), *dates])
     held: Counter[str] = Counter()
     weights: dict[str, list[float]] = {}
     for day in dates:
@@ -49,9 +60,28 @@ def read_history(out: str | Place, first: date | None = None, last: date | None 
         unused = [skill for skill in skills if not skill["used"]]
         for skill in unused:
             weights.setdefault(skill["service_id"], []).append(skill["weight"])
-        days.append(read_manifest(out, day)["summary"] | {"unused_skills": len(unused)})
+        strangers = _strangers(past, day, memory)
+        counts = {
+            "unused_skills": len(unused),
+            "new_faces": None if strangers is None else len(strangers),
+        }
+        days.append(read_manifest(out, day)["summary"] | counts)
     uses = [
         SkillUse(service, count, len(weights.get(service, ())), sum(weights.get(service, ())))
         for service, count in held.items()
     ]
-    return History(days, sorted(uses, key=lambda use: (-use.downgrading, use.service_id)))
+    uses.sort(key=lambda use: (-use.downgrading, use.service_id))
+    met = Counter({patient: len(own) for patient, own in past.nurses_of(dates).items()})
+    return History(days, uses, dict(met.most_common()), strangers or [])
+
+
+def _strangers(past: Past, day: date, memory: int) -> list[PastCall] | None:
+    """None if there is no earlier day to tell by, or the day's own plan cannot be read."""
+    known = past.nurses_of(days_before(day, memory))
+    if not known or day in past.unreadable:
+        return None
+    first: dict[tuple[str, str], PastCall] = {}
+    for call in sorted(past.calls.get(day, ()), key=lambda call: call.start):
+        if call.nurse_id not in known.get(call.patient_id, ()):
+            first.setdefault((call.patient_id, call.nurse_id), call)
+    return list(first.values())

@@ -14,7 +14,8 @@ from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.publishing.files import redact
 from hhc_cp.publishing.layout import FORMAT_VERSION, new_edition
 from hhc_cp.publishing.reading import Manifest
-from hhc_cp.schedule.timeline import itineraries, known_nurse_share, workload_spread
+from hhc_cp.schedule.familiarity import Familiarity
+from hhc_cp.schedule.timeline import itineraries, workload_spread
 from hhc_cp.settings import Settings
 from hhc_cp.settings.planning import ChoiceSettings
 
@@ -107,7 +108,7 @@ def describe(run: Run, origin: Origin, folder: str, now: datetime) -> Manifest:
         },
         "modes": {mode: own.source for mode, own in travel.by_mode.items()},
         "downgrading_lower_bound": points(run.front.downgrading_bound),
-        "known_nurse_share": known_nurse_share(days),
+        "known_nurse_share": Familiarity(run.day, days).known_share(),
         "workload_min": {"least": least, "most": most, "standard_deviation": deviation},
         **asdict(origin),
         "versions": _versions(),

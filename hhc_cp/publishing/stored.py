@@ -45,7 +45,7 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
     modes.Shape: ("polyline", {"way": modes.Way}),
     domain.Unserved: ("visit_id reason detail patient_id service_id", {}),
     domain.Finding: ("table row column severity message", {}),
-    domain.Faces: ("price days", {"patients": tuple, "nurses": tuple, "met": [tuple]}),
+    domain.Faces: ("price days days_ahead", {"patients": tuple, "nurses": tuple, "met": [tuple]}),
     domain.Habit: ("visit_id first last", {"nurses": frozenset}),
     domain.Day: (
         "timezone",

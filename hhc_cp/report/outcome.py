@@ -9,12 +9,12 @@ from hhc_cp.domain import Day, Point, Rules, Run, Unserved, Visit
 from hhc_cp.domain.units import HUNDRED
 from hhc_cp.domain.words import COST_WORDS
 from hhc_cp.schedule import pricing
+from hhc_cp.schedule.familiarity import Familiarity
 from hhc_cp.schedule.punctuality import mean_on_time, on_time
 from hhc_cp.schedule.timeline import (
     Call,
     Itinerary,
     itineraries,
-    known_nurse_share,
     workload_spread,
 )
 
@@ -134,8 +134,12 @@ class Outcome:
         return [(COST_WORDS[name].capitalize(), cost) for name, cost in parts.items() if cost]
 
     @cached_property
+    def familiarity(self) -> Familiarity:
+        return Familiarity(self.day, self.itineraries)
+
+    @cached_property
     def known_share(self) -> float | None:
-        return known_nurse_share(self.itineraries)
+        return self.familiarity.known_share()
 
     @cached_property
     def workload(self) -> tuple[int, int, int]:

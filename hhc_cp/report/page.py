@@ -62,6 +62,7 @@ def render_report(run: Run) -> str:
             findings=sorted(findings, key=lambda f: get_args(Severity).index(f.severity)),
             warnings=sum(f.severity == "warning" for f in findings),
             people=People(run),
+            strangers=chosen.familiarity.strangers(),
             by_nurse=by_nurse,
             marks=by_nurse(amendments.marks if amendments else ()),
             cancelled=[each.id for each in amendments.cancelled] if amendments else [],

@@ -145,15 +145,6 @@ def itineraries(day: Day, plan: Plan) -> list[Itinerary]:
     return [Itinerary(nurse, tuple(timelines[nurse.id])) for nurse in day.nurses]
 
 
-def known_nurse_share(days: list[Itinerary]) -> float | None:
-    """Of the served visits that prefer some nurse, the share that get one. None if none do."""
-    known: dict[str, bool] = {}
-    for itinerary in days:
-        for visit in (call.visit for call in itinerary.calls if call.visit.preferred_nurses):
-            known[visit.id] = known.get(visit.id) or itinerary.nurse.id in visit.preferred_nurses
-    return sum(known.values()) / len(known) if known else None
-
-
 def workload_spread(days: list[Itinerary]) -> tuple[int, int, int]:
     """The least, the most and the standard deviation of the nurses' care plus travel."""
     loads = [itinerary.care + itinerary.travel for itinerary in days] or [0]

@@ -14,6 +14,11 @@ MAX_GRID = 1000
 """Airflow maps at most 1,024 tasks."""
 
 Price = Annotated[float, Field(ge=0, le=1000)]
+_LUMP_PRICES = {
+    "preference_min": "preference_price",
+    "unusual_time_min": "move_price",
+    "change_min": "change_price",
+}
 
 
 class RuleSettings(Section):
@@ -55,6 +60,10 @@ class RuleSettings(Section):
     """Minutes by which a nurse may come back after the end of her shift."""
     overtime_price: Price | None = Field(default=None, examples=[0])
     """Minutes of cost for each minute of that."""
+    unusual_time_min: Price | None = Field(default=None, examples=[0])
+    """Minutes of cost when a recurring visit starts more than 15 minutes from its usual time."""
+    change_min: Price | None = Field(default=None, examples=[0])
+    """Planning a published day again changes a nurse or a time only to save more than this."""
 
     def resolve(self, day: Day | None = None) -> Rules:
         """A UHHC instance brings the prices of its own day."""
@@ -65,8 +74,8 @@ class RuleSettings(Section):
             changes[price] = hundredths(changes[price])
         if (late := changes.pop("max_late_min", None)) is not None:
             changes["max_late"] = None if late == "unlimited" else ticks(late)
-        if "preference_min" in changes:
-            changes["preference_price"] = ticks(changes.pop("preference_min"))
+        for key in changes.keys() & _LUMP_PRICES:
+            changes[_LUMP_PRICES[key]] = ticks(changes.pop(key))
         if "spread_percent" in changes:
             changes["spread"] = changes.pop("spread_percent")
         return replace((day and day.own_rules) or RULE_SETS[self.name], **changes)

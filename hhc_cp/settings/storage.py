@@ -27,9 +27,15 @@ class RetentionSettings(Section):
     """Days that hhc up and Docker Compose keep Airflow's logs and its record of runs."""
 
 
+USUAL_MEMORY = 14
+
+
 class ContinuitySettings(Section):
     """Preferring the nurses whom a patient already knows."""
 
     days: int = Field(default=0, ge=0, le=366, examples=[14])
-    """A visit with no preferred_nurses prefers those who saw its patient in the plans of this
-    many days before. The default, 0, is off. The price is preference_min under [rules]."""
+    """How many days of published plans say whom a patient knows, and her usual times. 0 is off.
+    Unless this is given, the rule set recommended takes 14."""
+    new_face_min: float | None = Field(default=None, ge=0, le=1000, examples=[3])
+    """Minutes of cost for each stranger whom a patient meets. The default is preference_min under
+    [rules] if you have set that, and otherwise 3."""

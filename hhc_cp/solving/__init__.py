@@ -9,5 +9,15 @@ from hhc_cp.solving.stages import (
     solve_epsilon,
     solve_front,
 )
+from hhc_cp.solving.staying import stay_close
 
-__all__ = ["Ends", "Solved", "cheapest", "find_ends", "merge", "solve_epsilon", "solve_front"]
+__all__ = [
+    "Ends",
+    "Solved",
+    "cheapest",
+    "find_ends",
+    "merge",
+    "solve_epsilon",
+    "solve_front",
+    "stay_close",
+]

@@ -22,6 +22,7 @@ _INNER: dict[str, Any] = _EVERY | {"no_cpython_wrapper": True, "no_cfunc_wrapper
 
 unsigned = cast(Callable[[int], int], np.uint32)
 """For an index in a hot loop. Numba first tests a signed one, which might count from the end."""
+signed = cast(Callable[[int], int], np.int64)
 
 
 def kernel(function: Function) -> Function:

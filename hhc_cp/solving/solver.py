@@ -28,6 +28,8 @@ FULL_ROUNDS = 8000
 """For each task, in one annealing. With time for more, several short ones do better."""
 MODEL_ROUNDS, PROOF_ROUNDS = 100_000, 500_000
 """The least that the whole model and the bounds get, when work is counted."""
+WARM = 0.5
+"""The heat of a short search from a plan that was brought in."""
 POOL_SHARE = 0.06
 WORKDAYS_PASSED_ON = 1000
 
@@ -45,6 +47,14 @@ class Solver:
     def _search(self) -> Search:
         seed = self._random.getrandbits(32)
         return Search(self.day, self.rules, seed, lambda *best: self._note("search", *best))
+
+    def begin_with(self, plan: Plan, budget: Budget) -> Solution | None:
+        """Learn what is valid of a plan from elsewhere, with the visits that then fit in."""
+        self._hint, settled = plan, self._search.settle(plan, budget)
+        verdict = check(self.day, self.rules, plan)
+        whole = None if verdict.breaches else Solution(plan, verdict.score)
+        self.known |= Evidence(tuple(filter(None, (whole, settled))))
+        return settled
 
     def serve_most(self, epsilon: int, quick: Budget, most: Budget) -> None:
         """Find a first plan. If that leaves visits out, go on until it is proven or time is up."""
@@ -130,7 +140,8 @@ class Solver:
         self.known |= Evidence(findings=tuple(findings))
 
     def _glance(self, epsilon: int, budget: Budget) -> None:
-        self.anneal(epsilon, budget.at_most(QUICK_ROUNDS * self.tasks))
+        heat = WARM if self._hint and self.known.solutions else 1
+        self.anneal(epsilon, budget.at_most(QUICK_ROUNDS * self.tasks), heat)
 
     def _explore(self, epsilon: int, budget: Budget) -> None:
         """Anneal several times, and after each recombine all the routes met so far."""

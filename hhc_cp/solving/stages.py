@@ -63,13 +63,18 @@ class Solved:
     trace: tuple[Gain, ...] = ()
 
 
-def find_ends(day: Day, rules: Rules, solve: SolveSettings) -> Ends:
-    """Serve as much as possible, then find the least cost and the least downgrading."""
+def find_ends(day: Day, rules: Rules, solve: SolveSettings, start: Plan | None = None) -> Ends:
+    """Serve as much as possible, then find the least cost and the least downgrading.
+
+    `start` is a hint, and may break rules.
+    """
     warm_up()
     whole, unlimited = Budget(solve.seconds, solve.iterations), day.total_weight
     impossible, setup = _screen(day, rules, whole.share(SCREENING_SHARE))
     known, day = _first_evidence(day, rules, impossible), _without(day, impossible)
     first = Solver(day, rules, known, solve.seed)
+    if start:
+        first.begin_with(start, whole.share(FIRST_PLAN_SHARE))
     # With no plan there is nothing to trade off, so the search for one may take all the time.
     serving = SERVING_SHARE if rules.allow_unserved else 1
     first.serve_most(unlimited, whole.share(FIRST_PLAN_SHARE), whole.share(serving))
@@ -148,9 +153,9 @@ def merge(
     return assemble_front(day, rules, merger.known, grid, seconds, bool(solve.epsilons))
 
 
-def solve_front(day: Day, rules: Rules, solve: SolveSettings) -> Front:
+def solve_front(day: Day, rules: Rules, solve: SolveSettings, start: Plan | None = None) -> Front:
     """All three stages, in memory."""
-    ends = find_ends(day, rules, solve)
+    ends = find_ends(day, rules, solve, start)
     solved = in_parallel(
         lambda e: solve_epsilon(day, rules, solve, ends, e), ends.grid, solve.cores
     )

@@ -12,7 +12,7 @@ from typing import Any
 from pandas import DataFrame
 
 from hhc_cp.domain.front import new_run_id
-from hhc_cp.intake import default_date, read_day
+from hhc_cp.intake import default_date, read_ahead, read_day
 from hhc_cp.publishing import files
 from hhc_cp.publishing.files import Place
 from hhc_cp.settings import Settings
@@ -50,7 +50,10 @@ def run_steps(
         if isinstance(source, Mapping):
             service_date = service_date or default_date(Path(), settings)
             day, findings = read_day(source, service_date, settings)
-            ref = steps.begin_with(settings, day, findings, run_id, work=work, force=force)
+            ahead = partial(read_ahead, source, service_date, settings, None)
+            ref = steps.begin_with(
+                settings, day, findings, run_id, work=work, force=force, look_ahead=ahead
+            )
         else:
             service_date = service_date or default_date(files.locate(source), settings)
             ref = steps.snapshot(settings, service_date, run_id, source, work=work, force=force)

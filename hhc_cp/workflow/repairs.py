@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from hhc_cp import intake
-from hhc_cp.domain import Finding, Run, Visit
+from hhc_cp.domain import Day, Finding, Run, Visit
 from hhc_cp.domain.amendments import Disruption
 from hhc_cp.domain.input_tables import describes_input
 from hhc_cp.errors import InputRefusedError, UsageError
@@ -22,7 +22,6 @@ from hhc_cp.repair.repairing import SECONDS
 from hhc_cp.schedule.wording import listed
 from hhc_cp.settings import Settings
 from hhc_cp.workflow import clock
-from hhc_cp.workflow.continuity import prefer_known_nurses
 from hhc_cp.workflow.fingerprint import day_digest
 from hhc_cp.workflow.inputs import DayFiles
 from hhc_cp.workflow.proposals import Proposal, past_cautions
@@ -105,8 +104,8 @@ def read_files(
     )
     # Files that lack a row which stays are not what the plan is of.
     lacking = not (run.day.visit.keys() <= day.visit.keys() and {*run.day.nurse} <= {*day.nurse})
-    if settings.continuity.days:
-        day, _ = prefer_known_nurses(day, settings.paths.out, settings.continuity.days)
+    if settings.continuity.days and not run.day.faces:
+        day = _with_preferences(day, said.filed.visits)
     return Reading(Files(day, partial), (), findings, None if partial and lacking else origin)
 
 
@@ -125,6 +124,16 @@ def read_additions(settings: Settings, current: Edition, source: Place) -> Readi
     if set_aside:
         raise _table_refused(findings)
     return Reading(None, tuple(replace(visit, row=None) for visit in visits), findings)
+
+
+def _with_preferences(day: Day, filed: tuple[Visit, ...]) -> Day:
+    """Release 0.1 wrote known nurses into the visits, which must not now seem to have changed."""
+    known = {visit.id: visit.preferred_nurses.intersection(day.nurse) for visit in filed}
+    visits = (
+        replace(visit, preferred_nurses=visit.preferred_nurses or known.get(visit.id, frozenset()))
+        for visit in day.visits
+    )
+    return replace(day, visits=tuple(visits))
 
 
 def _as_planned(settings: Settings, current: Edition) -> Settings:

@@ -7,11 +7,12 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from hhc_cp import diagnosis, solving
-from hhc_cp.domain import Front, Rules, Run
+from hhc_cp.domain import Choice, Finding, Front, Rules, Run
 from hhc_cp.domain.units import cost_minutes, hundredths, points
 from hhc_cp.errors import NoPlanError
 from hhc_cp.publishing import files, stored
 from hhc_cp.workflow.state import Ref, RunState
+from hhc_cp.workflow.steadying import steadied, steady_choice
 from hhc_cp.workflow.tradeoff import choose
 from hhc_cp.workflow.vetting import vet
 from hhc_cp.workflow.workspace import Step
@@ -26,7 +27,7 @@ def find_ends(ref: Ref) -> list[float]:
     state = RunState(ref)
     step = Step(state.validated, "find_ends")
     folder = step.begin()
-    ends = solving.find_ends(state.day, state.rules, state.settings.solve)
+    ends = solving.find_ends(state.day, state.rules, state.effort, state.start)
     if not ends.evidence.solutions:
         raise _no_plan(state, proven=ends.evidence.impossible)
     files.write(folder / "ends.json", TypeAdapter(solving.Ends).dump_json(ends))
@@ -44,7 +45,7 @@ def solve(ref: Ref, epsilon: float, *, shared: RunState | None = None) -> dict[s
     for stale in (state.solves / "merged.zip", result):
         stale.unlink(missing_ok=True)
     ends = state.ends if shared else replace(state.ends, deadline=None)
-    solved = solving.solve_epsilon(state.day, state.rules, state.settings.solve, ends, ceiling)
+    solved = solving.solve_epsilon(state.day, state.rules, state.effort, ends, ceiling)
     files.write(result, TypeAdapter(solving.Solved).dump_json(solved))
     if solved.trace:
         log.info(
@@ -56,25 +57,35 @@ def solve(ref: Ref, epsilon: float, *, shared: RunState | None = None) -> dict[s
 def merge(ref: Ref, *, shared: RunState | None = None) -> dict[str, Any]:
     """Make a checked front of whichever solves left a result, and choose. Raises NoPlanError."""
     state = shared or RunState(ref)
-    day, rules, settings = state.day, state.rules, state.settings
+    day, rules = state.day, state.rules
     (state.solves / "merged.zip").unlink(missing_ok=True)
     results = [file for file in files.children(state.solves) if file.name.startswith("solve-")]
     solved = [TypeAdapter(solving.Solved).validate_json(file.read_bytes()) for file in results]
     files.write(state.solves / TRACE, _trace(solved).encode())
     log.info("Cost against time is in %s.", files.redact(str(state.solves / TRACE)))
     ends = state.ends if shared else replace(state.ends, deadline=None)
-    front = solving.merge(day, rules, settings.solve, ends, solved)
+    front = solving.merge(day, rules, state.effort, ends, solved)
     if not front.points:
         raise _no_epsilon_met(front, ends, rules)
-    front, withheld = vet(day, rules, front)
+    front, choice, withheld = _chosen(state, front)
     reasons = diagnosis.Reasons(day, rules)
     explained = (replace(point, unserved=reasons.of(point.plan)) for point in front.points)
     front = replace(front, points=tuple(explained))
-    choice = choose(front, settings.choice)
     run = Run(ref["run_id"], day, rules, front, choice, state.findings + withheld)
     files.write(state.solves / "merged.zip", stored.dump_run(run))
     failed = sum(entry.status == "failed" for entry in front.grid)
     return {"points": len(front.points), "chosen": choice.point, "failed_epsilons": failed}
+
+
+def _chosen(state: RunState, solved: Front) -> tuple[Front, Choice, tuple[Finding, ...]]:
+    """The front that passes the check, its chosen point, and what went amiss."""
+    day, rules, settings, earlier = state.day, state.rules, state.settings, state.earlier
+    if not (earlier and rules.change_price):
+        front, withheld = vet(day, rules, solved)
+        return front, choose(front, settings.choice, earlier.level if earlier else None), withheld
+    front, close = steadied(day, rules, settings, solved, earlier)
+    front, withheld = vet(day, rules, front)
+    return front, steady_choice(front, solved, close, earlier, rules, settings), withheld
 
 
 def _trace(solved: list[solving.Solved]) -> str:

@@ -8,10 +8,13 @@ import json
 import logging
 from dataclasses import asdict
 from datetime import UTC, date, datetime
+from functools import partial
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from hhc_cp import intake
-from hhc_cp.domain import Day, Finding
+from hhc_cp.domain import Day, Finding, Plan
 from hhc_cp.domain.input_tables import describes_input
 from hhc_cp.errors import HhcError, InputRefusedError, UsageError
 from hhc_cp.publishing import files, stored
@@ -22,13 +25,13 @@ from hhc_cp.publishing.retention import delete_superseded
 from hhc_cp.publishing.writing import check_writable
 from hhc_cp.settings import Settings
 from hhc_cp.workflow import clock
-from hhc_cp.workflow.continuity import prefer_known_nurses
+from hhc_cp.workflow.continuity import LookAhead, remember
 from hhc_cp.workflow.demand import doubt_demand
 from hhc_cp.workflow.fingerprint import day_digest
 from hhc_cp.workflow.inputs import DayFiles
 from hhc_cp.workflow.solves import find_ends, merge, solve
-from hhc_cp.workflow.state import Ref, RunState
-from hhc_cp.workflow.succession import protect_repair, succeed
+from hhc_cp.workflow.state import EARLIER, LIKE_PLAN, Ref, RunState
+from hhc_cp.workflow.succession import Kept, plan_to_keep, protect_repair, succeed
 from hhc_cp.workflow.workspace import Step, delete_old_work, open_workspace, read_result
 
 __all__ = [
@@ -88,16 +91,16 @@ def validate(ref: Ref) -> dict[str, Any]:
     settings, step = state.settings, Step(copies, "validate")
     folder = step.begin()
     standing = copies / "standing" if any("standing/" in n for n in record["inputs"]) else None
+    source, service_date = copies / record["source"], date.fromisoformat(ref["service_date"])
     try:
-        day, findings = intake.read_day(
-            copies / record["source"], date.fromisoformat(ref["service_date"]), settings, standing
-        )
+        day, findings = intake.read_day(source, service_date, settings, standing)
     except InputRefusedError as error:
         report = folder / "findings.json"
         files.write(report, json.dumps([asdict(f) for f in error.findings], indent=2).encode())
         log.info("The findings are in %s.", files.redact(str(report)))
         raise
-    return _accept(state, day, findings, step, folder)
+    look_ahead = partial(intake.read_ahead, source, service_date, settings, standing)
+    return _accept(state, day, findings, look_ahead, step, folder)
 
 
 def begin_with(
@@ -108,12 +111,13 @@ def begin_with(
     *,
     work: str | Place | None = None,
     force: bool = False,
+    look_ahead: LookAhead = lambda days: [],
 ) -> Ref:
     """In place of `snapshot` and `validate`, for a day that has been read already."""
     ref, snapshot, copies = _open(settings, day.service_date, run_id, work, force)
     snapshot.finish(copies, _record(settings, day.service_date, force) | {"inputs": {}})
     step = Step(copies, "validate")
-    _accept(RunState(ref), day, findings, step, step.begin())
+    _accept(RunState(ref), day, findings, look_ahead, step, step.begin())
     return ref
 
 
@@ -176,18 +180,27 @@ def _record(
 
 
 def _accept(
-    state: RunState, day: Day, findings: tuple[Finding, ...], step: Step, folder: Place
+    state: RunState,
+    day: Day,
+    findings: tuple[Finding, ...],
+    look_ahead: LookAhead,
+    step: Step,
+    folder: Place,
 ) -> dict[str, Any]:
     """Set a day beside the published ones, and leave it for the steps that solve."""
     settings, as_read = state.settings, day_digest(day)
     doubts = doubt_demand(day, settings.paths.out, state.snapshot[1]["force"])
     if day.visits or day.set_aside:  # Reading has warned of an empty day already.
         findings = (*doubts, *findings)
-    if settings.continuity.days:
-        day, warnings = prefer_known_nurses(day, settings.paths.out, settings.continuity.days)
-        findings += warnings
+    day, like_plan, warnings = remember(day, settings, look_ahead)
+    if like_plan:
+        files.write(folder / LIKE_PLAN, TypeAdapter(Plan).dump_json(like_plan))
+    kept = Kept() if state.snapshot[1]["force"] else plan_to_keep(day, settings)
+    if kept.run:
+        files.write(folder / EARLIER, kept.run)
+    findings += warnings + kept.findings
     files.write(folder / "day.zip", stored.dump_day(day, findings))
-    step.finish(folder, {"day_digest": as_read})
+    step.finish(folder, {"day_digest": as_read, "same_choice": kept.same_choice})
     return {
         "visits": len(day.visits) + len(day.set_aside),
         "nurses": len(day.nurses),

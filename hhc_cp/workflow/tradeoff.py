@@ -8,12 +8,20 @@ from hhc_cp.domain.units import COST_MINUTE, HUNDRED, cost_minutes, hundredths, 
 from hhc_cp.settings.planning import ChoiceSettings
 
 _CARRIED = " (Carried over to a later run: "
+_JAGGED_FROM = 10
+"""An unproven front of so many points is jagged by the search's luck, and so is its exact knee."""
+_PULL, _SAME_BEND = 2, Fraction(1, 4)
+"""In shares of the front's range of downgrading: what each takes off a point's advantage, by its
+distance from the middle of the bend; and how far from there an earlier level is still kept."""
 
 
-def choose(front: Front, settings: ChoiceSettings) -> Choice:
-    """The point that the policy asks for. Ties go to the cheaper point."""
+def choose(front: Front, settings: ChoiceSettings, level: int | None = None) -> Choice:
+    """The point that the policy asks for. Ties go to the cheaper point.
+
+    `level` is the downgrading that an earlier run of the day chose.
+    """
     if settings.policy == "knee":
-        point, reason = _knee(front.points)
+        point, reason = _knee(front.points, level)
     else:
         policy = {
             "max_downgrading": _within_downgrading,
@@ -37,28 +45,51 @@ def carry_over(front: Front, earlier: Choice, downgrading: int) -> Choice:
     return Choice(point.number, earlier.policy, reason, earlier.chosen_by)
 
 
-def _knee(front: Sequence[Point]) -> tuple[Point, str]:
+def is_carried_over(choice: Choice, earlier: Choice) -> bool:
+    whose, why = earlier.chosen_by, earlier.reason.partition(_CARRIED)[0] + _CARRIED
+    return choice.chosen_by == whose and choice.reason.startswith(why)
+
+
+def _knee(front: Sequence[Point], level: int | None) -> tuple[Point, str]:
     if len(front) == 1:
         return front[0], "It is the only plan on the front, so there is nothing to trade off."
     if len(front) == 2:
         return front[0], "Two plans make no knee, so the cheaper one is taken."
     first, last = front[0].score, front[-1].score
 
-    def advantage(point: Point) -> Fraction:
-        """The share of the possible saving that a point gets, less the share of the price."""
-        saved = first.downgrading - point.score.downgrading
-        paid = point.score.cost - first.cost
-        return Fraction(saved, first.downgrading - last.downgrading) - Fraction(
-            paid, last.cost - first.cost
-        )
+    def saved(downgrading: int) -> Fraction:
+        return Fraction(first.downgrading - downgrading, first.downgrading - last.downgrading)
 
-    knee = max(front, key=advantage)
+    savings = [saved(point.score.downgrading) for point in front]
+    # The share of the possible saving that a point gets, less the share of the price.
+    advantages = [
+        saving - Fraction(point.score.cost - first.cost, last.cost - first.cost)
+        for point, saving in zip(front, savings, strict=True)
+    ]
+    merits = dict(enumerate(advantages))
+    is_jagged = len(front) >= _JAGGED_FROM and any(point.status != "optimal" for point in front)
+    if is_jagged and max(advantages) > 0:
+        middle = _middle_of_bend(savings, advantages)
+        if level is not None and abs(saved(level) - middle) <= _SAME_BEND:
+            middle = saved(level)
+        merits = {i: a - _PULL * abs(savings[i] - middle) for i, a in merits.items() if a > 0}
+    knee = front[max(merits, key=merits.__getitem__)]
     if knee is front[0]:
         return knee, (
             "The front has no knee, since no plan lies below the line between its ends, "
             "so the cheapest is taken."
         )
     return knee, "It is the knee of the front: past it, less downgrading gets much dearer."
+
+
+def _middle_of_bend(savings: list[Fraction], advantages: list[Fraction]) -> Fraction:
+    """The centre of the area between the front and the line that joins its ends."""
+    # The ends lie on that line, and each other point stands for the stretch between its neighbours.
+    areas = {
+        savings[i]: max(0, advantages[i]) * (savings[i + 1] - savings[i - 1])
+        for i in range(1, len(savings) - 1)
+    }
+    return Fraction(sum(saving * area for saving, area in areas.items()), sum(areas.values()))
 
 
 def _within_downgrading(front: Sequence[Point], ceiling: float) -> tuple[Point, str]:

@@ -16,7 +16,7 @@ from hhc_cp.solving.pool import Pool
 from hhc_cp.solving.search import Search, driver
 from tests.builders import untimed
 
-TOWN = generate_day(60, seed=1)
+TOWN = generate_day(60, 12, seed=1)
 COUNTED = SolveSettings(iterations=300, workers=2, grid_size=6, bound_share=0.12)
 TIMED = COUNTED.model_copy(update={"iterations": None, "seconds": 100})
 

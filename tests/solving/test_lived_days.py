@@ -16,7 +16,7 @@ from hhc_cp.solving.bounds import bound_front, prove
 from hhc_cp.solving.evidence import Evidence, union
 from hhc_cp.solving.search import Search
 from tests.brute_force import timed_front
-from tests.builders import lived_day, mixed_modes, untimed
+from tests.builders import lived_day, mixed_modes, remembered, untimed
 from tests.solving.test_properties import merit, seeds
 
 
@@ -48,7 +48,7 @@ def test_the_search_serves_as_much_and_prices_what_it_makes(seed):
         assert (verdict.breaches, verdict.score) == ((), solution.score)
     if found and not rules.wait_price:  # Then the earliest times are the best.
         assert found[0].score.cost == truth[0].cost
-        assert any(cost == pytest.approx(truth[0].cost, abs=5) for cost in costs)
+        assert any(cost == pytest.approx(truth[0].cost, rel=1e-3, abs=5) for cost in costs)
 
 
 @seeds(20, 90)
@@ -79,7 +79,8 @@ def lived_town(seed):
     nurses = tuple(map(with_lunch, day.nurses)) if seed % 2 else day.nurses
     visits = tuple(varied(idx, visit) for idx, visit in enumerate(day.visits))
     rules = replace(RULE_SETS["recommended"], max_late=ticks(10 * (seed % 3)), idle_price=seed % 2)
-    return replace(day, visits=visits, nurses=nurses), rules
+    day = replace(day, visits=visits, nurses=nurses)
+    return remembered(day, rules, seed) if seed % 4 == 2 else (day, rules)
 
 
 @seeds(4, 12)

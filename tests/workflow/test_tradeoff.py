@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from hhc_cp.domain import Choice, Front, Plan, Point, Score
@@ -82,3 +84,25 @@ def test_a_managers_choice_moves_to_the_nearest_downgrading_with_one_note():
     assert carry_over(FIVE, once, 400).reason == (
         "Training week. (Carried over to a later run: this plan has the same downgrading, 4.)"
     )
+
+
+def jagged(lucky):
+    """Cost rises with the square of the saving, so the knee is at 50. One point was lucky."""
+    curve = front(
+        *((d, 1000 + (100 - d) ** 2 / 50 - 9 * (d == lucky)) for d in range(100, -1, -10))
+    )
+    return Front(tuple(replace(point, status="feasible") for point in curve.points))
+
+
+def level_of(front, **earlier):
+    return front.point(choose(front, by("knee"), **earlier).point).score.downgrading / 100
+
+
+def test_the_luck_of_one_point_does_not_swing_the_knee_of_an_unproven_front():
+    assert [level_of(jagged(lucky)) for lucky in (30, 40, 60)] == [50, 50, 50]
+    proven = Front(tuple(replace(point, status="optimal") for point in jagged(30).points))
+    assert level_of(proven) == 30
+
+
+def test_a_rerun_keeps_its_level_while_that_is_in_the_bend():
+    assert [level_of(jagged(None), level=100 * was) for was in (30, 70, 10)] == [30, 70, 50]

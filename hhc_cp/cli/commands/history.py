@@ -23,11 +23,13 @@ def history(
     ] = None,
     config: options.Config = None,
 ) -> None:
-    """Show travel, downgrading, unserved visits and unused skills over the published days."""
-    from hhc_cp.cli.summary import print_history
+    """Show the published days' travel, unserved visits, unused skills and nurses per patient."""
+    from hhc_cp.cli.history import print_history
     from hhc_cp.publishing.history import read_history
     from hhc_cp.settings import load_settings
+    from hhc_cp.settings.storage import USUAL_MEMORY
 
-    folder = out or load_settings(config).paths.out
-    days = read_history(folder, first.date() if first else None, last.date() if last else None)
-    print_history(console, days)
+    settings = load_settings(config)
+    dates = first.date() if first else None, last.date() if last else None
+    memory = settings.continuity.days or USUAL_MEMORY
+    print_history(console, read_history(out or settings.paths.out, *dates, memory))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hhc_cp.solving.jit import inner_kernel, kernel
+from hhc_cp.solving.jit import inner_kernel, kernel, signed
 from hhc_cp.solving.search.comfort import price_comfort
 from hhc_cp.solving.search.journal import (
     is_as_before,
@@ -97,7 +97,7 @@ def anneal(
         seed = below(work, day.tasks)
         if day.tasks > AT_A_GLANCE:
             centre = centre if done % STAY else seed
-            seed = np.int64(day.near[centre, below(work, day.near.shape[1])])
+            seed = signed(day.near[centre, below(work, day.near.shape[1])])
         accepted = _round(day, plan, work, archive, control, saved, seed)
         if accepted:
             saving = saved.total[0].comfort - plan.total[0].comfort

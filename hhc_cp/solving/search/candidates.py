@@ -13,7 +13,7 @@ NEARBY, WIDE, EVERY = range(3)
 """How far to look. WIDE misses nothing if the task has no more than REACH options."""
 NEAR_ROUTES, FAVOURITES = 8, 3
 """Those nearby pass closest to the task, or are the first of its reach where nurses have fees."""
-EMPTY_ROUTES = 12
+EMPTY_ROUTES = 8
 
 
 @inner_kernel

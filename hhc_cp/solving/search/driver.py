@@ -19,6 +19,11 @@ from hhc_cp.solving.search.state import State, empty_state
 
 HOT, COLD = 1.5, 0.04
 """Temperatures, as multiples of the typical short journey."""
+DENSE = 1.35
+"""Where many visits share a door, plans' journeys are far shorter than the typical. The yardstick
+is then so many times a task's cost."""
+THOROUGH, HASTE = 4000, 0.16
+"""With fewer rounds than this for each task, a run ends warmer, by this power of the shortfall."""
 IDLEST_COUNTED, IDLEST_ALONE_FROM = 1.0, 0.9
 """The share of the routes whose idleness counts at first, and when only the idlest's does."""
 STEPS = 400
@@ -64,15 +69,19 @@ class Search:
 
         kept_back = HARVEST_SECONDS_PER_TASK * problem.tasks / max(budget.left, 1e-9)
         workdays: dict[Hashable, Workday] = {}
-        unpooled = 0
+        unpooled, done, yardstick = 0, 0, problem.scale
         for progress, rounds in _steps(budget.share(1 - min(kept_back, MOST_HARVEST))):
             cooled = 1 - heat * (1 - progress)
-            control["temperature"] = problem.scale * HOT * (COLD / HOT) ** cooled
+            haste = max(1, THOROUGH * problem.tasks * progress / max(done, problem.tasks))
+            control["temperature"] = yardstick * HOT * (COLD * haste**HASTE / HOT) ** cooled
             control["impatience"] = problem.scale / 100 if progress < 0.5 else 0
             idlest = (IDLEST_COUNTED * len(problem.shift)) ** (1 - cooled / IDLEST_ALONE_FROM)
             self._scratch.idlest_counted[0] = min(max(1, idlest), len(problem.shift))
             anneal(problem, state, self._scratch, archive, control, saved, rounds)
-            unpooled += rounds
+            if not rounds:
+                each = archive.entry["cost"].min() / problem.tasks
+                yardstick = min(max(DENSE * each, problem.scale / 4), problem.scale)
+            unpooled, done = unpooled + rounds, done + rounds
             if cooled > POOLING_FROM and unpooled >= ROUNDS_PER_POOLING * problem.tasks:
                 unpooled = 0
                 self._boundary.note_workdays(state, self._scratch, workdays)

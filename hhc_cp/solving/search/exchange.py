@@ -6,17 +6,17 @@ Without this, a good route stays with the wrong nurse.
 import numpy as np
 
 from hhc_cp.schedule.limits import BARRED, NEVER
-from hhc_cp.solving.jit import inner_kernel, outlined_kernel
+from hhc_cp.solving.jit import inner_kernel, outlined_kernel, signed
 from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, touch
 from hhc_cp.solving.search.state import State, attach, fee, journey, may_take
 
 WHOLE_ROUTES = 0.3
 """The share of exchanges that swap whole routes."""
-DRAWS, NEAREST = 8, 25
+WHOLE_DRAWS, DRAWS, NEAREST = 8, 40, 50
 TO_ANY_ROUTE = 0.05
 """The share of junctions that are not with a route of one of the seed's nearest tasks."""
-MISFIT_STRAIN, LATE_STRAIN = 0.5, 0.3
+MISFIT_STRAIN, LATE_STRAIN = 0.5, 0.2
 """Guesses at the cost of mending: in typical journeys for a task, and in ticks for a tick late."""
 FEE_STRAIN = 0.7
 """Less than 1, since a face that is paid for once is counted here at each task."""
@@ -27,7 +27,7 @@ def exchange(day: Problem, plan: State, work: Scratch, seed: int) -> None:
     """Draw a few swaps for the seed's route, and make the one that looks to strain least."""
     own, whole = plan.stop[seed].route, chance(work, WHOLE_ROUTES)
     least, best_here, best_there, best_heads = np.inf, NONE, NONE, False
-    for _ in range(DRAWS):
+    for _ in range(WHOLE_DRAWS if whole else DRAWS):
         if whole:
             here, there = _draw_whole(day, plan, work, seed)
         else:
@@ -35,10 +35,13 @@ def exchange(day: Problem, plan: State, work: Scratch, seed: int) -> None:
         other = plan.stop[there].route
         if other == own or plan.stop[there].route == NONE:
             continue
-        heads = not whole and chance(work, 0.5)
-        strain = _handover(day, plan, here, other, heads) + _handover(day, plan, there, own, heads)
+        strain = 0.0
         if not whole:
-            strain += _rejoining(day, plan, here, there) + _rejoining(day, plan, there, here)
+            strain = _rejoining(day, plan, here, there) + _rejoining(day, plan, there, here)
+        if strain >= least:  # Handing over seldom saves anything, and takes longer to work out.
+            continue
+        heads = not whole and chance(work, 0.5)
+        strain += _handover(day, plan, here, other, heads) + _handover(day, plan, there, own, heads)
         if strain < least:
             least, best_here, best_there, best_heads = strain, here, there, heads
     if best_here != NONE:
@@ -47,7 +50,7 @@ def exchange(day: Problem, plan: State, work: Scratch, seed: int) -> None:
 
 @inner_kernel
 def any_route(day: Problem, work: Scratch, task: int) -> int:
-    return np.int64(day.reach[task, below(work, day.reach.shape[1])])
+    return signed(day.reach[task, below(work, day.reach.shape[1])])
 
 
 @inner_kernel

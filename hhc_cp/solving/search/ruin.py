@@ -23,8 +23,9 @@ REMOVED, REMOVED_BESIDES = 10.0, 5.0
 """The mean number of tasks removed in strings, alone and after an exchange or a forcing."""
 LONGEST_STRING = 10.0
 # How often each thing happens.
-EXCHANGES, FORCINGS, SPLIT_STRINGS, PARTNERS_LOOSENED, REST_MOVED = 0.5, 0.03, 0.5, 0.8, 0.2
+EXCHANGES, FORCINGS, SPLIT_STRINGS, PARTNERS_LOOSENED, REST_MOVED = 0.55, 0.008, 0.5, 0.8, 0.2
 ROUND_UNSERVED, FORCED_ALONE, CALLS_LOOSENED, LUNCH_MISSED = 0.3, 0.4, 0.05, 0.05
+EXCHANGED_ONLY, FORCINGS_TO_SERVE = 0.6, 0.03
 FEW_TASKS = 16
 """With fewer, each visit has few places to go, and forcing is more often the only way on."""
 UNSERVED_TRIED = 8
@@ -41,15 +42,17 @@ def ruin(day: Problem, plan: State, work: Scratch, seed: int, serving: bool) -> 
         seed = work.loose[0] if chance(work, ROUND_UNSERVED) else seed
     if draw < EXCHANGES and plan.stop[seed].route != NONE:
         exchange(day, plan, work, seed)
-        size = REMOVED_BESIDES
-    elif draw > 1 - (2 / day.tasks if few_tasks else FORCINGS):
+        bare = work.filled[0].touched > 0 and not few_tasks and chance(work, EXCHANGED_ONLY)
+        size = 0.0 if bare else REMOVED_BESIDES
+    elif draw > 1 - (2 / day.tasks if few_tasks else FORCINGS_TO_SERVE if serving else FORCINGS):
         _force(day, plan, work, seed)
         # Otherwise the first string takes the seed out again, and only the cleared room remains.
         spared = plan.stop[seed].route if few_tasks or incomplete else NONE
         size = REMOVED_BESIDES
-    _remove_strings(day, plan, work, seed, size, spared)
+    if size > 0:
+        _remove_strings(day, plan, work, seed, size, spared)
     _loosen_partners(day, plan, work)
-    rearranged = size == REMOVED_BESIDES
+    rearranged = size < REMOVED
     for route in work.touched[: work.filled[0].touched]:
         if day.shift[route].has_rest and (rearranged or chance(work, REST_MOVED)):
             _move_rest(day, plan, work, route)
