@@ -8,7 +8,6 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 
 from hhc_cp.cli.terminal import figures, indented, plain
-from hhc_cp.domain.words import counted
 from hhc_cp.publishing.history import History
 
 _LISTED, _MOST_SEEN = 20, 5
@@ -28,14 +27,11 @@ def print_history(console: Console, history: History) -> None:
 
 
 def _days(history: History) -> Table:
-    table = figures("Date", *_COLUMNS.values(), "New faces")
-    total = {key: sum(day[key] or 0 for day in history.days) for key in (*_COLUMNS, "new_faces")}
-    if all(day["new_faces"] is None for day in history.days):
-        del total["new_faces"]
+    table = figures("Date", *_COLUMNS.values())
+    total = {key: sum(day[key] for day in history.days) for key in _COLUMNS}
     for day in (*history.days, total | {"service_date": "Total"}):
         cells = (f"{day[k]:.1f}" if k == "travel_min" else f"{day[k]:.10g}" for k in _COLUMNS)
-        new = "" if day.get("new_faces") is None else f"{day['new_faces']}"
-        table.add_row(day["service_date"], *cells, new, end_section=day is history.days[-1])
+        table.add_row(day["service_date"], *cells, end_section=day is history.days[-1])
     table.columns[0].justify = "left"
     return table
 
@@ -51,16 +47,17 @@ def _skills(history: History) -> Iterator[RenderableType]:
 
 
 def _faces(history: History) -> Iterator[RenderableType]:
+    for day in history.unreadable:
+        yield plain(f"The plan of {day} cannot be read, so its nurses are not counted.", "yellow")
     if not (met := history.nurses_met):
         return
     most = ", ".join(f"{who} ({count})" for who, count in Counter(met).most_common(_MOST_SEEN))
     yield ""
     yield plain(f"Nurses per patient: {mean(met.values()):.1f} on average. The most: {most}.")
-    last, strangers = history.days[-1], history.strangers
-    if last["new_faces"] is None:
+    last, strangers = history.days[-1]["service_date"], history.strangers
+    if strangers is None:
         return
-    patients = counted(len({call.patient_id for call in strangers}), "patient")
-    yield plain(f"Meeting a stranger on {last['service_date']}: {patients}.")
+    yield plain(f"Meeting a stranger on {last}:" if strangers else f"No strangers on {last}.")
     for call in strangers[:_LISTED]:
         yield indented(f"{call.start:%H:%M} {call.patient_id} meets {call.nurse_id}.")
     if strangers[_LISTED:]:

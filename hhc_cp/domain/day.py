@@ -118,7 +118,7 @@ class Visit:
     @property
     def urgency(self) -> int:
         """What a minute of its risk of starting late counts for."""
-        return 1 + 4 * min(max(self.priority, 0), 4)
+        return 1 + 10 * min(max(self.priority, 0), 4)
 
     @property
     def rank(self) -> tuple[int, bool]:

@@ -53,8 +53,8 @@ RULE_SETS: dict[str, Rules] = {
     "agency": Rules(),
     "recommended": Rules(
         calls_apart=True,
-        risk_price=7,
-        wait_price=10,
+        risk_price=6,
+        wait_price=11,
         fair_price=1,
         overtime_price=200,
         move_price=2 * MINUTE,

@@ -28,13 +28,16 @@ class SkillUse:
 @dataclass(frozen=True)
 class History:
     days: list[dict[str, Any]]
-    """Each day's summary, with its counts of `unused_skills` and `new_faces`."""
+    """Each day's summary, with its count of `unused_skills`."""
     skills: list[SkillUse]
     """The most downgrading first."""
     nurses_met: dict[str, int]
     """By patient, over all the days: the most first."""
-    strangers: list[PastCall]
-    """On the last day, the first call of each nurse whom its patient had not lately met."""
+    strangers: list[PastCall] | None
+    """On the last day, the first call of each nurse whom its patient had not lately met.
+
+    None if there is no earlier day to tell by."""
+    unreadable: list[date]
 
 
 def read_history(
@@ -50,7 +53,7 @@ def read_history(
     if not dates:
         when = (f" from {first}" if first else "") + (f" up to {last}" if last else "")
         raise UsageError(f"No day is published in {redact(str(out))}{when}.")
-    days, past = [], read_past(out, [*days_before(dates[0], memory), *dates])
+    days = []
     held: Counter[str] = Counter()
     weights: dict[str, list[float]] = {}
     for day in dates:
@@ -60,23 +63,20 @@ def read_history(
         unused = [skill for skill in skills if not skill["used"]]
         for skill in unused:
             weights.setdefault(skill["service_id"], []).append(skill["weight"])
-        strangers = _strangers(past, day, memory)
-        counts = {
-            "unused_skills": len(unused),
-            "new_faces": None if strangers is None else len(strangers),
-        }
-        days.append(read_manifest(out, day)["summary"] | counts)
+        days.append(read_manifest(out, day)["summary"] | {"unused_skills": len(unused)})
     uses = [
         SkillUse(service, count, len(weights.get(service, ())), sum(weights.get(service, ())))
         for service, count in held.items()
     ]
     uses.sort(key=lambda use: (-use.downgrading, use.service_id))
+    past = read_past(out, sorted({*days_before(dates[-1], memory), *dates}))
     met = Counter({patient: len(own) for patient, own in past.nurses_of(dates).items()})
-    return History(days, uses, dict(met.most_common()), strangers or [])
+    return History(
+        days, uses, dict(met.most_common()), _strangers(past, dates[-1], memory), past.unreadable
+    )
 
 
 def _strangers(past: Past, day: date, memory: int) -> list[PastCall] | None:
-    """None if there is no earlier day to tell by, or the day's own plan cannot be read."""
     known = past.nurses_of(days_before(day, memory))
     if not known or day in past.unreadable:
         return None

@@ -86,7 +86,7 @@ def _middle_of_bend(savings: list[Fraction], advantages: list[Fraction]) -> Frac
     """The centre of the area between the front and the line that joins its ends."""
     # The ends lie on that line, and each other point stands for the stretch between its neighbours.
     areas = {
-        savings[i]: max(0, advantages[i]) * (savings[i + 1] - savings[i - 1])
+        savings[i]: max(Fraction(), advantages[i]) * (savings[i + 1] - savings[i - 1])
         for i in range(1, len(savings) - 1)
     }
     return Fraction(sum(saving * area for saving, area in areas.items()), sum(areas.values()))

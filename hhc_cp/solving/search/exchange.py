@@ -8,17 +8,17 @@ import numpy as np
 from hhc_cp.schedule.limits import BARRED, NEVER
 from hhc_cp.solving.jit import inner_kernel, outlined_kernel, signed
 from hhc_cp.solving.search.problem import NONE, Problem
-from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, touch
+from hhc_cp.solving.search.scratch import Scratch, below, chance, eject, touch, uniform
 from hhc_cp.solving.search.state import State, attach, fee, journey, may_take
 
-WHOLE_ROUTES = 0.3
+WHOLE_ROUTES = 0.35
 """The share of exchanges that swap whole routes."""
 WHOLE_DRAWS, DRAWS, NEAREST = 8, 40, 50
 TO_ANY_ROUTE = 0.05
 """The share of junctions that are not with a route of one of the seed's nearest tasks."""
 MISFIT_STRAIN, LATE_STRAIN = 0.5, 0.2
 """Guesses at the cost of mending: in typical journeys for a task, and in ticks for a tick late."""
-FEE_STRAIN = 0.7
+FEE_STRAIN = 0.9
 """Less than 1, since a face that is paid for once is counted here at each task."""
 
 
@@ -50,7 +50,8 @@ def exchange(day: Problem, plan: State, work: Scratch, seed: int) -> None:
 
 @inner_kernel
 def any_route(day: Problem, work: Scratch, task: int) -> int:
-    return signed(day.reach[task, below(work, day.reach.shape[1])])
+    """One of the task's reach, and more often one of the first."""
+    return signed(day.reach[task, int(day.reach.shape[1] * uniform(work) ** 2)])
 
 
 @inner_kernel
