@@ -14,11 +14,11 @@ from typing import Any
 
 from benchmarks import common
 from hhc_cp.domain import Run
+from hhc_cp.domain.plan import slots
 from hhc_cp.domain.units import minutes
 from hhc_cp.intake import read_day
 from hhc_cp.publishing import read_run
 from hhc_cp.publishing.calls import read_past
-from hhc_cp.repair.changes import slots
 from hhc_cp.settings import Settings, load_settings, override
 from hhc_cp.solving.warmup import warm_up
 from hhc_cp.workflow import steps

@@ -50,7 +50,7 @@ with DagWithDeadline(
             False,
             type="boolean",
             title="Force",
-            description="Replace the day's plan even if it is fuller, chosen or repaired.",
+            description="Start afresh, and replace even a fuller, chosen or repaired plan.",
         ),
     },
     default_args={

@@ -170,7 +170,7 @@ def _unserved(run: Run) -> Iterator[Text | Padding]:
 
 
 def _findings(run: Run) -> Iterator[Text | Padding]:
-    logged = {change.message for entry in run.log[-1:] for change in entry.changes}
+    logged = {change.message for entry in run.log for change in entry.changes}
     if findings := [f for f in run.findings if not describes_input(f) and f.message not in logged]:
         order = ["fatal", "error", "warning", "info"]
         lines = []

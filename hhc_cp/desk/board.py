@@ -6,9 +6,9 @@ from functools import cached_property
 from hhc_cp.domain import MODES, Nurse, Run, Unserved, Visit
 from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.modes import in_words
+from hhc_cp.domain.plan import Slot, slots
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.publishing import NotPublishedError, files
-from hhc_cp.repair.changes import Slot, slots
 from hhc_cp.repair.memory import amendments_of
 from hhc_cp.report.people import People
 from hhc_cp.report.wording import service_label

@@ -13,10 +13,10 @@ from hhc_cp.desk import jobs, uploads
 from hhc_cp.desk.jobs import CHANGED, Answer, Job, Publication, Taker
 from hhc_cp.domain import Finding
 from hhc_cp.domain.amendments import Disruption
+from hhc_cp.domain.plan import slots
 from hhc_cp.errors import HhcError, InputRefusedError, NoPlanError, UsageError
 from hhc_cp.publishing import ConflictError, files
 from hhc_cp.publishing.editions import Edition, current_edition
-from hhc_cp.repair.changes import slots
 from hhc_cp.repair.offers import takers
 from hhc_cp.repair.situation import Situation
 from hhc_cp.schedule.openings import Roads, openings

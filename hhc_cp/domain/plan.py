@@ -1,6 +1,7 @@
 """Who goes where and when, and what that is worth."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -45,3 +46,18 @@ class Score:
 class Solution:
     plan: Plan
     score: Score
+
+
+class Slot(NamedTuple):
+    nurses: tuple[str, ...]
+    start: int
+
+
+def slots(plan: Plan) -> dict[str, Slot]:
+    """Who makes each served visit, and when."""
+    found: dict[str, Slot] = {}
+    for route in sorted(plan.routes, key=lambda route: route.nurse_id):
+        for stop in route.stops:
+            others = found[stop.visit_id].nurses if stop.visit_id in found else ()
+            found[stop.visit_id] = Slot((*others, route.nurse_id), stop.start)
+    return found

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator
 
 from hhc_cp.domain import Day, Plan
 from hhc_cp.domain.amendments import Change
-from hhc_cp.repair.changes import Slot, moved_breaks, slots
+from hhc_cp.domain.plan import Slot, slots
+from hhc_cp.repair.changes import moved_breaks
 
 DETAILS = "Its details have changed."
 

@@ -1,29 +1,14 @@
 """The differences between two plans, visit by visit."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from hhc_cp.domain import Day, Finding, Plan
 from hhc_cp.domain.amendments import Change
 from hhc_cp.domain.findings import Severity
+from hhc_cp.domain.plan import Slot, slots
 
 WARNINGS = ("dropped", "missed", "rule", "kept")
 """The kinds of change that need a second look."""
-
-
-class Slot(NamedTuple):
-    nurses: tuple[str, ...]
-    start: int
-
-
-def slots(plan: Plan) -> dict[str, Slot]:
-    """Who makes each served visit, and when."""
-    found: dict[str, Slot] = {}
-    for route in sorted(plan.routes, key=lambda route: route.nurse_id):
-        for stop in route.stops:
-            others = found[stop.visit_id].nurses if stop.visit_id in found else ()
-            found[stop.visit_id] = Slot((*others, route.nurse_id), stop.start)
-    return found
 
 
 def as_finding(change: Change) -> Finding:

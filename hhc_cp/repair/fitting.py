@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from hhc_cp.domain import Break, Day, Nurse, Plan, Route, Rules, Shift, Visit
 from hhc_cp.domain.amendments import Amendments
-from hhc_cp.repair.changes import slots
+from hhc_cp.domain.plan import slots
 from hhc_cp.repair.past import closed_after, history
 from hhc_cp.repair.spacing import in_lived_order
 from hhc_cp.repair.stating import SHOWN, by_id, with_fields

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from hhc_cp.checker import check
 from hhc_cp.domain import Plan
-from hhc_cp.repair.changes import Slot, slots
+from hhc_cp.domain.plan import Slot, slots
 from hhc_cp.repair.offers import Offer, offer
 from hhc_cp.repair.remainder import Remainder
 from hhc_cp.solving.budget import Budget

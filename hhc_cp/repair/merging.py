@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from hhc_cp.domain import Day, Nurse, Plan, Unserved, Visit
 from hhc_cp.domain.amendments import Change, Tables, Withdrawal
-from hhc_cp.repair.changes import slots
+from hhc_cp.domain.plan import slots
 from hhc_cp.repair.stating import SHOWN, Record, Statement, by_id, differing, with_fields
 
 _TOGETHER = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from hhc_cp.checker import check
 from hhc_cp.domain import Day, Nurse, Plan, Route, Rules, Score, Visit
-from hhc_cp.repair.changes import slots
+from hhc_cp.domain.plan import slots
 from hhc_cp.repair.remainder import Remainder
 from hhc_cp.schedule.limits import may_serve, start_range
 from hhc_cp.schedule.timeline import legs

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from hhc_cp.domain import Run
 from hhc_cp.domain.amendments import Change, LogEntry
+from hhc_cp.domain.plan import slots
 from hhc_cp.repair.calls import DETAILS, calls
-from hhc_cp.repair.changes import as_finding, break_changes, plan_changes, slots, visit_changes
+from hhc_cp.repair.changes import as_finding, break_changes, plan_changes, visit_changes
 from hhc_cp.repair.differences import cancellation, stated_changes
 from hhc_cp.repair.memory import amendments_of
 from hhc_cp.repair.stating import SHOWN, differing

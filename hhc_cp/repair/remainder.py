@@ -28,8 +28,8 @@ from hhc_cp.domain import (
     Visit,
 )
 from hhc_cp.domain.modes import only, present, together
+from hhc_cp.domain.plan import slots
 from hhc_cp.domain.units import MINUTE
-from hhc_cp.repair.changes import slots
 from hhc_cp.repair.fitting import Fit
 from hhc_cp.repair.past import break_taken, closed_after, history
 from hhc_cp.repair.spacing import still_due

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from hhc_cp.checker import check
 from hhc_cp.domain import Day, Finding, Plan, Score
 from hhc_cp.domain.amendments import Change
+from hhc_cp.domain.plan import slots
 from hhc_cp.errors import NoPlanError
-from hhc_cp.repair.changes import slots, visit_changes
+from hhc_cp.repair.changes import visit_changes
 from hhc_cp.repair.levelling import levelled
 from hhc_cp.repair.situation import Situation
 from hhc_cp.repair.widening import Effort, attempts

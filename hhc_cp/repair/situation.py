@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from hhc_cp.domain import Run
 from hhc_cp.domain.amendments import Change, Disruption
-from hhc_cp.repair.changes import slots
+from hhc_cp.domain.plan import slots
 from hhc_cp.repair.differences import stated_changes
 from hhc_cp.repair.fitting import Fit
 from hhc_cp.repair.memory import amendments_of

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from hhc_cp.domain import Day, Rules, Visit
+from hhc_cp.domain.plan import Slot
 from hhc_cp.domain.rules import CALL_GAP
-from hhc_cp.repair.changes import Slot
 from hhc_cp.schedule.limits import call_gaps, chain_head, links
 
 

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 from hhc_cp.domain import Day, Nurse, Plan, Service, Visit
 from hhc_cp.domain.amendments import Amendments, Disruption, Tables, Withdrawal
+from hhc_cp.domain.plan import slots
 from hhc_cp.errors import UsageError
-from hhc_cp.repair.changes import slots
 
 Record = TypeVar("Record", Service, Nurse, Visit)
 

@@ -7,8 +7,8 @@ from enum import Enum, auto
 from hhc_cp import solving
 from hhc_cp.checker import check
 from hhc_cp.domain import Day, Finding, Plan, Rules, Visit
+from hhc_cp.domain.plan import Slot
 from hhc_cp.domain.units import MINUTE
-from hhc_cp.repair.changes import Slot
 from hhc_cp.repair.remainder import Remainder
 from hhc_cp.schedule.limits import Span, may_serve, windows
 from hhc_cp.schedule.obstacles import impossible_visits

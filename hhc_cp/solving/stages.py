@@ -74,7 +74,8 @@ def find_ends(day: Day, rules: Rules, solve: SolveSettings, start: Plan | None =
     known, day = _first_evidence(day, rules, impossible), _without(day, impossible)
     first = Solver(day, rules, known, solve.seed)
     if start:
-        first.begin_with(start, whole.share(FIRST_PLAN_SHARE))
+        with first.optional("Starting from an earlier plan"):
+            first.begin_with(start, whole.share(FIRST_PLAN_SHARE))
     # With no plan there is nothing to trade off, so the search for one may take all the time.
     serving = SERVING_SHARE if rules.allow_unserved else 1
     first.serve_most(unlimited, whole.share(FIRST_PLAN_SHARE), whole.share(serving))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from hhc_cp.checker import check
 from hhc_cp.domain import Day, Finding, Habit, Plan, Rules, Solution
+from hhc_cp.domain.plan import slots
 from hhc_cp.schedule import pricing
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import Evidence
@@ -27,7 +28,8 @@ def stay_close(
     Downgrading keeps within the first of the `ceilings`, but may rise as far as the second where
     the day's own changes have raised that of the `published` plan.
     """
-    held = replace(day, habits=_habits(published))
+    habits = (Habit(key, at, at, frozenset(team)) for key, (team, at) in slots(published).items())
+    held = replace(day, habits=tuple(habits))
     solver = Solver(held, replace(rules, move_price=rules.change_price), Evidence(), seed)
     fitted = solver.begin_with(published, budget.share(0.2))
     epsilon = min(max(ceilings[0], fitted.score.downgrading if fitted else 0), ceilings[1])
@@ -40,16 +42,6 @@ def stay_close(
     if not check(day, rules, same := _with_old_breaks(plan, published)).breaches:
         plan = same
     return Solution(plan, pricing.score(day, rules, plan)), solver.known.findings
-
-
-def _habits(plan: Plan) -> tuple[Habit, ...]:
-    habits: dict[str, Habit] = {}
-    for route in plan.routes:
-        for stop in route.stops:
-            others = habits[stop.visit_id].nurses if stop.visit_id in habits else frozenset()
-            team = others | {route.nurse_id}
-            habits[stop.visit_id] = Habit(stop.visit_id, stop.start, stop.start, team)
-    return tuple(habits.values())
 
 
 def _with_old_breaks(plan: Plan, published: Plan) -> Plan:

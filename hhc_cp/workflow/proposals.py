@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hhc_cp.domain import Day, Finding, Plan, Run
+from hhc_cp.domain.plan import slots
 from hhc_cp.domain.units import MINUTE, from_moment
 from hhc_cp.publishing.manifest import Origin
-from hhc_cp.repair.changes import slots
 from hhc_cp.schedule.wording import listed
 from hhc_cp.settings import Settings
 from hhc_cp.workflow import clock

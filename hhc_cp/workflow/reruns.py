@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from hhc_cp.domain import Day, Plan, Run, Visit
 from hhc_cp.domain.amendments import Change
+from hhc_cp.domain.plan import slots
 from hhc_cp.domain.words import counted
-from hhc_cp.repair.changes import as_finding, break_changes, slots, visit_changes
+from hhc_cp.repair.changes import as_finding, break_changes, visit_changes
 from hhc_cp.repair.differences import cancellation
 from hhc_cp.repair.recording import logged
 from hhc_cp.workflow import clock

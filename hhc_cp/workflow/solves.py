@@ -11,6 +11,7 @@ from hhc_cp.domain import Choice, Finding, Front, Rules, Run
 from hhc_cp.domain.units import cost_minutes, hundredths, points
 from hhc_cp.errors import NoPlanError
 from hhc_cp.publishing import files, stored
+from hhc_cp.solving.faults import optional
 from hhc_cp.workflow.state import Ref, RunState
 from hhc_cp.workflow.steadying import steadied, steady_choice
 from hhc_cp.workflow.tradeoff import choose
@@ -80,12 +81,18 @@ def merge(ref: Ref, *, shared: RunState | None = None) -> dict[str, Any]:
 def _chosen(state: RunState, solved: Front) -> tuple[Front, Choice, tuple[Finding, ...]]:
     """The front that passes the check, its chosen point, and what went amiss."""
     day, rules, settings, earlier = state.day, state.rules, state.settings, state.earlier
-    if not (earlier and rules.change_price):
-        front, withheld = vet(day, rules, solved)
-        return front, choose(front, settings.choice, earlier.level if earlier else None), withheld
-    front, close = steadied(day, rules, settings, solved, earlier)
+    faults: list[Finding] = []
+    front, close = solved, None
+    if earlier and rules.change_price:
+        with optional("Keeping to the published plan", faults):
+            front, close = steadied(day, rules, settings, solved, earlier)
     front, withheld = vet(day, rules, front)
-    return front, steady_choice(front, solved, close, earlier, rules, settings), withheld
+    kept = next((point for point in front.points if close and point.plan == close.plan), None)
+    if earlier and kept:
+        choice = steady_choice(kept, solved, earlier, rules, settings)
+    else:
+        choice = choose(front, settings.choice, earlier.level if earlier else None)
+    return front, choice, (*faults, *withheld)
 
 
 def _trace(solved: list[solving.Solved]) -> str:

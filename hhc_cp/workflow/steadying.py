@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from hhc_cp import solving
 from hhc_cp.domain import Choice, Day, Front, GridEntry, Point, Rules, Run, Solution
+from hhc_cp.domain.plan import slots
 from hhc_cp.domain.units import HUNDRED, cost_minutes, hundredths, minutes
 from hhc_cp.domain.words import counted
-from hhc_cp.repair.changes import slots
 from hhc_cp.settings import Settings
 from hhc_cp.solving.budget import Budget
 from hhc_cp.workflow.tradeoff import carry_over, choose
@@ -52,22 +52,20 @@ def steadied(
 
 
 def steady_choice(
-    front: Front, solved: Front, close: Solution, earlier: Earlier, rules: Rules, settings: Settings
+    point: Point, solved: Front, earlier: Earlier, rules: Rules, settings: Settings
 ) -> Choice:
-    """`solved` is the front before the `close` plan joined it."""
-    if not (point := next((p for p in front.points if p.plan == close.plan), None)):
-        return choose(front, settings.choice, earlier.level)  # It was withheld, with a warning.
+    """Why the point that keeps close is chosen. `solved` is the front before it joined."""
     if earlier.run.choice.policy == "manual":
-        return carry_over(replace(front, points=(point,)), earlier.run.choice, earlier.level or 0)
+        return carry_over(Front((point,)), earlier.run.choice, earlier.level or 0)
     reason = (
         "It keeps to the plan that was published, and changes a nurse or a time only where "
         f"it must, or to save more than {minutes(rules.change_price):g} min."
     )
     rival = next(
-        (p for p in solved.points if p.score.downgrading <= close.score.downgrading), point
+        (p for p in solved.points if p.score.downgrading <= point.score.downgrading), point
     )
-    if (saving := close.score.cost - rival.score.cost) * HUNDRED > close.score.cost:
-        old, new = slots(close.plan), slots(rival.plan)
+    if (saving := point.score.cost - rival.score.cost) * HUNDRED > point.score.cost:
+        old, new = slots(point.plan), slots(rival.plan)
         moved = counted(sum(old[key] != new.get(key) for key in old), "visit")
         reason += (
             f" Starting afresh, with --force, would save about {cost_minutes(saving):.0f} min "

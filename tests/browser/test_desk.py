@@ -14,8 +14,8 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from hhc_cp.domain.plan import slots
 from hhc_cp.publishing import read_run
-from hhc_cp.repair.changes import slots
 from tests.orchestration.agency import PATIENCE, Agency
 from tests.orchestration.support import Api, until, webhook_receiver
 

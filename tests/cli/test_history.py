@@ -10,7 +10,9 @@ def test_history_adds_up_the_chosen_plans_in_the_range(hhc, tmp_path):
     status, printed = hhc(
         "history", "--out", tmp_path, "--from", "2027-03-02", "--to", "2027-03-03"
     )
-    lines = [line.split() for line in printed.splitlines()]
+    tables, faces = printed.split("Nurses per patient: ")
+    assert faces.startswith("1.5 on average.") and "No strangers on 2027-03-03." in faces
+    lines = [line.split() for line in tables.splitlines()]
     assert status == 0
     assert [line for line in lines if any(cell.isdigit() for cell in line)] == [
         ["2027-03-02", "6", "2", "72.5", "4", "2"],

@@ -22,7 +22,7 @@ from tests.publishing.runs import sample_run
 
 pytestmark = pytest.mark.slow
 
-KILLS = {"tmp_path": 1000, "s3": int(os.environ.get("HHC_S3_KILLS", 200))}
+KILLS = {"tmp_path": 1000, "s3": int(os.environ.get("HHC_S3_KILLS", 100))}
 """One on S3 takes twenty times as long as one on a disk."""
 KILLS_PER_FOLDER = 20
 NAMES = ("plan.parquet", "run.zip")

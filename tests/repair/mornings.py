@@ -3,9 +3,9 @@
 from hhc_cp.checker import check
 from hhc_cp.domain import Choice, Front, Point, Rules, Run
 from hhc_cp.domain.amendments import Delay
+from hhc_cp.domain.plan import slots
 from hhc_cp.domain.units import ticks
 from hhc_cp.repair import Disruption, Files, repair
-from hhc_cp.repair.changes import slots
 
 
 def published(today, the_plan, rules=None):

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from hhc_cp.domain import RULE_SETS, Unserved
+from hhc_cp.domain import RULE_SETS, Faces, Unserved
 from hhc_cp.domain.amendments import Disruption
 from hhc_cp.domain.input_tables import ANY_SERVICE
 from hhc_cp.errors import UsageError
@@ -200,3 +201,11 @@ def test_a_visit_with_a_price_for_leaving_it_out_stays_once_it_is_planned():
     done = mend(published(day(TEAM, visits), plan(route("N", ("U", 20)))), 0, absent=("N",))
     assert where(done) == {"U": ("M", 20)}
     assert [left.reason for left in done.run.chosen.unserved] == ["skipped"]
+
+
+def test_a_repair_from_the_files_still_knows_whom_patients_know():
+    faces = Faces(30_000, ("W",), ("N", "M", "K"), np.array([[0, 100, 0]]))
+    today = replace(day([*TEAM, nurse("K")], VISITS), faces=faces)
+    run = published(today, plan(route("N", ("U", 20), ("W", 100)), route("M", ("V", 200))))
+    done = mend(run, 25, replace(today, faces=None), absent=("N",))
+    assert (where(done)["W"], done.run.day.faces) == (("K", 100), faces)

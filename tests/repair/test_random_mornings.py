@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 from hhc_cp.domain import MODES, RULE_SETS
+from hhc_cp.domain.plan import slots
 from hhc_cp.domain.units import ticks
 from hhc_cp.publishing.stored import dump_run, load_run
-from hhc_cp.repair.changes import slots
 from hhc_cp.repair.memory import amendments_of
 from hhc_cp.schedule.limits import allow_overtime
 from hhc_cp.solving import cheapest

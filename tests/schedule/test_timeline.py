@@ -1,6 +1,7 @@
 import pytest
 
-from hhc_cp.schedule.timeline import itineraries, known_nurse_share, workload_spread
+from hhc_cp.schedule.familiarity import Familiarity
+from hhc_cp.schedule.timeline import itineraries, workload_spread
 from tests.builders import day, nurse, plan, route, shift, visit
 
 RESTING = day([nurse("N", "AB", shift(rest=(30, 100, 120)))], [visit("V"), visit("W")])
@@ -35,10 +36,11 @@ def test_a_split_shift_is_two_trips_and_an_idle_nurse_has_none():
     assert (days[0].travel, days[0].wait) == (40_000, 0)
     assert (days[1].timelines, days[1].unused) == ((), {"A", "B"})
     assert workload_spread(days) == (0, 60_000, 30_000)
-    assert known_nurse_share(days) is None
+    assert Familiarity(today, days).known_share() is None
 
 
 def test_one_known_nurse_of_two_makes_a_visit_known():
     visits = [visit("V", nurses_needed=2, preferred_nurses="N"), visit("W", preferred_nurses="N")]
     both = plan(route("N", ("V", 10)), route("M", ("V", 10), ("W", 30)))
-    assert known_nurse_share(itineraries(day([nurse("N"), nurse("M")], visits), both)) == 0.5
+    today = day([nurse("N"), nurse("M")], visits)
+    assert Familiarity(today, itineraries(today, both)).known_share() == 0.5

@@ -15,6 +15,7 @@ from hhc_cp.solving import interval, solve_front
 from hhc_cp.solving.bounds import bound_front, prove
 from hhc_cp.solving.evidence import Evidence, union
 from hhc_cp.solving.search import Search
+from hhc_cp.solving.search.editing import Filler
 from tests.brute_force import timed_front
 from tests.builders import lived_day, mixed_modes, remembered, untimed
 from tests.solving.test_properties import merit, seeds
@@ -108,3 +109,17 @@ def test_all_engines_together_agree_on_a_realistic_day(seed):
         verdict = check(day, rules, point.plan)
         assert (verdict.breaches, verdict.score) == ((), point.score)
     assert front.points and not front.findings
+
+
+def test_the_search_keeps_its_books_on_a_day_too_large_to_look_at_whole(monkeypatch):
+    """With more routes than a task's reach, and visits left out."""
+    monkeypatch.setattr(Filler, "fill", lambda _: None)
+    day, rules = remembered(generate_day(750, 70, seed=1), RULE_SETS["recommended"], 1)
+    day = replace(day, nurses=tuple(replace(n, max_visits=10) for n in day.nurses), habits=())
+    costs = []
+    search = Search(day, rules, 1, watch=lambda *best: costs.append(best))
+    best = search.run(None, day.total_weight, untimed(3000)).solutions[0]
+    verdict = check(day, rules, best.plan)
+    assert (verdict.breaches, verdict.score) == ((), best.score)
+    assert costs[-1] < costs[0]
+    assert costs[-1] == (sum(best.score.missed), pytest.approx(best.score.cost, rel=0.01))

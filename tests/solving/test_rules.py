@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from hhc_cp.checker import check
-from hhc_cp.domain import Break, Rules
+from hhc_cp.domain import Break, Faces, Habit, Rules
 from hhc_cp.domain.units import cost_minutes, ticks
 from hhc_cp.solving import interval
 from hhc_cp.solving.budget import Budget
@@ -222,7 +223,7 @@ RULED_CASES = {
         replace(STRICT, risk_price=100),
         (
             day([N], [at("a", 10, duration=40), at("b", 60, priority=1)]),
-            30 + 2.25 * 2.5 + 5 * 2.25 * 12.5,
+            30 + 2.25 * 2.5 + 11 * 2.25 * 12.5,
             day([N], [at("a", 10, duration=41), at("b", 60, priority=1)]),
         ),
     ),
@@ -262,6 +263,27 @@ def test_a_preferred_nurse_comes_when_worth_the_detour(engine, price, who, cost)
     plan = engine(today, rules)
     assert plan.routes[0].nurse_id == who
     assert cost_minutes(check(today, rules, plan).score.cost) == cost
+
+
+@engines
+@pytest.mark.parametrize(("price", "who", "cost"), [(39, "N", 59), (41, "F", 60)])
+def test_a_new_face_is_paid_once_for_two_calls(engine, price, who, cost):
+    calls = [visit(name, patient="P", at="a") for name in "ab"]
+    faces = Faces(ticks(price), ("P",), ("N", "F"), np.array([[100, 0]]))
+    today = replace(day([N, FAR], calls, TO_FAR), faces=faces)
+    plan = engine(today, STRICT)
+    assert [route.nurse_id for route in plan.routes] == [who]
+    assert cost_minutes(check(today, STRICT, plan).score.cost) == cost
+
+
+@engines
+@pytest.mark.parametrize(("price", "nurses", "cost"), [(9, 1, 39), (11, 2, 40)])
+def test_a_second_nurse_comes_when_a_usual_time_is_worth_it(engine, price, nurses, cost):
+    habits = (Habit("b", ticks(45), ticks(55)),)
+    today = replace(day([N, M], [at("a", 50), visit("b")]), habits=habits)
+    rules = replace(STRICT, move_price=ticks(price))
+    plan = engine(today, rules)
+    assert (len(plan.routes), cost_minutes(check(today, rules, plan).score.cost)) == (nurses, cost)
 
 
 @engines

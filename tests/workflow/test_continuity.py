@@ -6,22 +6,27 @@ from rich.console import Console
 
 from hhc_cp.checker import check
 from hhc_cp.cli.history import print_history
-from hhc_cp.domain import Habit, Plan, Route, Rules, Stop
+from hhc_cp.domain import Choice, Habit, Plan, Route, Rules, Run, Stop
 from hhc_cp.domain.memory import Duty, Need, Outlook
 from hhc_cp.domain.units import cost_minutes, ticks
-from hhc_cp.intake import read_ahead
+from hhc_cp.intake import read_ahead, read_day
 from hhc_cp.publishing import read_run, stored
 from hhc_cp.publishing.calls import Past, PastCall
+from hhc_cp.publishing.editions import current_edition
 from hhc_cp.publishing.history import read_history
 from hhc_cp.report import render_report
 from hhc_cp.settings import Settings, override
+from hhc_cp.solving import solve_front
 from hhc_cp.workflow.continuity import remember
 from hhc_cp.workflow.continuity.faces import price_faces
 from hhc_cp.workflow.continuity.recurrence import like_plan, recurrences, usual_times
+from hhc_cp.workflow.inputs import DayFiles
 from hhc_cp.workflow.local import run_steps
+from hhc_cp.workflow.publication import publish_run
+from hhc_cp.workflow.repairs import read_files
 from tests.builders import DATE, day, nurse, shift, visit
 from tests.publishing.runs import publish, settings_for
-from tests.workflow.days import quick_settings
+from tests.workflow.days import quick_settings, write_inbox
 
 TODAY = day(
     [nurse("Ann", "A"), nurse("Bob", "A"), nurse("Cy", "A", shift(600, 900))],
@@ -162,3 +167,15 @@ def test_the_nurse_who_will_be_back_is_introduced_and_a_stranger_is_named(tmp_pa
     printed = capsys.readouterr().out
     assert "Nurses per patient: 2.0 on average" in printed
     assert "08:00 <b>P1 meets Cy." in printed
+
+
+def test_files_do_not_seem_changed_beside_a_run_whose_visits_were_given_known_nurses(tmp_path):
+    """As release 0.1 published it."""
+    settings, folder = quick_settings(tmp_path, continuity={"days": 7}), write_inbox(tmp_path)
+    today, _ = read_day(folder, DATE, settings, folder.parent)
+    visits = tuple(replace(each, preferred_nurses=frozenset(["Ann"])) for each in today.visits)
+    today = replace(today, visits=visits)
+    front = solve_front(today, Rules(), settings.solve)
+    publish_run(Run("old", today, Rules(), front, Choice(1, "knee", "")), settings)
+    current = current_edition(settings.paths.out, DATE)
+    assert read_files(settings, current, DayFiles.of(settings, DATE)).files.day.visits == visits

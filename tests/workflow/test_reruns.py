@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from hhc_cp.domain import Stop
+from hhc_cp.domain.plan import slots
 from hhc_cp.domain.units import ticks
 from hhc_cp.example import generate_day
 from hhc_cp.publishing import read_run
-from hhc_cp.repair.changes import slots
 from hhc_cp.workflow import steps
 from hhc_cp.workflow.choosing import choose_point
 from tests.builders import DATE, day, nurse, shift, visit

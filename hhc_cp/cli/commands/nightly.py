@@ -39,7 +39,7 @@ def nightly(
         bool, typer.Option("--wait", help="Wait for late demand, as a scheduled run does.")
     ] = False,
     force: Annotated[
-        bool, typer.Option("--force", help="Replace a fuller, chosen or repaired plan of this day.")
+        bool, typer.Option("--force", help="Start afresh, without the day's published plan.")
     ] = False,
     home: Annotated[Path, typer.Option(help="Where Airflow keeps its files.")] = Path(".hhc"),
 ) -> None:

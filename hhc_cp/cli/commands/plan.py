@@ -23,7 +23,7 @@ def plan(
     workers: options.Workers = None,
     seed: options.Seed = None,
     force: Annotated[
-        bool, typer.Option("--force", help="Discard a manager's choice or a repair of this day.")
+        bool, typer.Option("--force", help="Start afresh, without the day's published plan.")
     ] = False,
     trace: Annotated[
         Path | None, typer.Option(help="Write each solve's cost against time to this CSV file.")

@@ -5,7 +5,8 @@ No processor could predict the branches here, so each route is written down, and
 
 from hhc_cp.schedule.limits import BARRED
 from hhc_cp.solving.jit import inner_kernel
-from hhc_cp.solving.search.problem import NONE, REACH, Problem
+from hhc_cp.solving.search.nearness import REACH
+from hhc_cp.solving.search.problem import NONE, Problem
 from hhc_cp.solving.search.scratch import Scratch, new_listing
 from hhc_cp.solving.search.state import State
 

@@ -49,13 +49,11 @@ def remember(day: Day, settings: Settings, look_ahead: LookAhead) -> Remembered:
     patients = {visit.patient_id for visit in day.visits}
     if not (asked_for or patients & past.nurses_of(past.calls).keys()):
         return Remembered(day, None, tuple(findings))
-    coming = []
+    prices = settings.continuity.new_face_min, settings.rules.preference_min, NEW_FACE_MIN
+    price, coming = ticks(next(each for each in prices if each is not None)), []
     with optional("Looking ahead", findings):
         coming = look_ahead(DAYS_AHEAD)
-    rules, again = settings.rules.resolve(day), recurrences(day, past)
-    prices = settings.continuity.new_face_min, settings.rules.preference_min, NEW_FACE_MIN
-    faces = price_faces(day, ticks(next(p for p in prices if p is not None)), past, coming)
-    habits = usual_times(again) if rules.move_price else ()
-    return Remembered(
-        replace(day, faces=faces, habits=habits), like_plan(day, again), tuple(findings)
-    )
+    again = recurrences(day, past)
+    habits = usual_times(again) if settings.rules.resolve(day).move_price else ()
+    day = replace(day, faces=price_faces(day, price, past, coming), habits=habits)
+    return Remembered(day, like_plan(day, again), tuple(findings))

@@ -6,9 +6,9 @@ from statistics import median_low
 
 from hhc_cp.domain import Day, Habit, Plan, Route, Stop, Visit
 from hhc_cp.domain.input_tables import given
+from hhc_cp.domain.plan import Slot
 from hhc_cp.domain.units import MINUTE, from_moment
 from hhc_cp.publishing.calls import Past, PastCall
-from hhc_cp.repair.changes import Slot
 from hhc_cp.schedule.limits import back_by
 
 LEEWAY = 15 * MINUTE
