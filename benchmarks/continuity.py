@@ -26,8 +26,8 @@ from hhc_cp.workflow.continuity.recurrence import LEEWAY, recurrences
 from hhc_cp.workflow.local import run_steps
 
 VARIANTS: dict[str, dict[str, Any]] = {
-    "agency": {"rules": {"name": "agency"}},
     "agency, with continuity": {"rules": {"name": "agency"}, "continuity": {"days": 14}},
+    "agency": {"rules": {"name": "agency"}},
     "recommended": {"rules": {"name": "recommended"}},
 }
 

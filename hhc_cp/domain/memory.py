@@ -29,7 +29,7 @@ class Faces:
     patients: tuple[str, ...] = field(repr=False)
     nurses: tuple[str, ...] = field(repr=False)
     matrix: NDArray[np.int32] = field(repr=False)
-    """In hundredths, by patient and nurse. A stranger who is seldom back has more, up to 250."""
+    """In hundredths, by patient and nurse."""
     met: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     """Each patient with each nurse who came on the `days` published days that were looked at."""
     days: int = 0

@@ -67,7 +67,7 @@ def test_a_nurse_who_can_come_again_is_cheaper_to_introduce():
     first = Outlook((Duty("Ann", able, 0, None), Duty("Bob", able, 0, None)), (need,))
     unfit = Duty("Bob", frozenset("B"), 0, None), Duty("Cy", able, ticks(700), None)
     always, once, never = newness(Past(), [first, Outlook((first.duties[0], *unfit), (need,))])
-    assert 100 == always < once < never
+    assert always < once < never == 100
 
 
 def test_a_face_is_paid_once_a_day_and_a_stored_day_keeps_its_prices():

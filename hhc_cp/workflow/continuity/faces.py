@@ -14,10 +14,9 @@ HALF_LIFE = 7
 """The days after which a day of calls counts half."""
 WARMTH = 50
 """A nurse who came on one day, just now, is 1 / (1 + WARMTH) as new as a stranger."""
-ABSENCE, MOST_NEW = 0.15, 2.5
-"""What it adds to a stranger's newness for each coming day on which she is of less use to the
-patient than the most useful stranger, and the most that this can make it."""
-COVERED = 0.4
+RETURN = 0.25
+"""A stranger's newness falls by about this share for each coming day on which she is of use."""
+COVERED = 0.5
 """Each team of known nurses who could make a coming visit multiplies a stranger's use by this."""
 
 
@@ -32,9 +31,7 @@ def price_faces(day: Day, price: int, past: Past, coming: list[Outlook]) -> Face
             if patient in row:
                 known[patient] |= nurses
                 familiarity[row[patient], [column[who] for who in nurses & column.keys()]] += weight
-    use = _use_ahead(row, column, known, coming) * (familiarity == 0)
-    absences = use.max(axis=1, keepdims=True, initial=0) - use
-    strangers = np.minimum(1 + ABSENCE * absences, MOST_NEW)
+    strangers = np.exp(-RETURN * _use_ahead(row, column, known, coming))
     newness = np.where(familiarity > 0, 1 / (1 + WARMTH * familiarity), strangers)
     for visit in day.visits:  # Whom the agency asks for must not lose to whoever came last.
         named = visit.preferred_nurses.union(visit.pinned_nurses) & column.keys()
