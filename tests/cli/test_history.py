@@ -11,7 +11,7 @@ def test_history_adds_up_the_chosen_plans_in_the_range(hhc, tmp_path):
         "history", "--out", tmp_path, "--from", "2027-03-02", "--to", "2027-03-03"
     )
     tables, faces = printed.split("Nurses per patient: ")
-    assert faces.startswith("1.5 on average.") and "No strangers on 2027-03-03." in faces
+    assert faces.startswith("1.5 on average.") and faces.endswith("10:00 P3 meets Bob.\n")
     lines = [line.split() for line in tables.splitlines()]
     assert status == 0
     assert [line for line in lines if any(cell.isdigit() for cell in line)] == [
