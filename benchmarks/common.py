@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from datetime import date
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import mean
 from time import monotonic
 from typing import Any
 
@@ -16,7 +17,7 @@ from hhc_cp.checker import check
 from hhc_cp.domain import Day, Front, Plan, Rules, Score
 from hhc_cp.example import generate_day
 from hhc_cp.intake import read_day
-from hhc_cp.settings import Settings
+from hhc_cp.settings import Settings, load_settings, override
 from hhc_cp.settings.planning import SolveSettings
 from hhc_cp.solving import solve_front
 from hhc_cp.solving.warmup import warm_up
@@ -33,7 +34,23 @@ def parser_for(description: str | None, seconds: float) -> argparse.ArgumentPars
 
 
 def add_days(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("days", nargs="+", help="day folders, or town-N or plain-N to generate")
+    kinds = "day folders, EXPORT@DATE, or town-N or plain-N to generate"
+    parser.add_argument("days", nargs="+", help=kinds)
+    parser.add_argument("--config", type=Path, help="for an export, as hhc init --from wrote it")
+    parser.add_argument("--flexibility", type=float, default=45, help="of an export's visits")
+
+
+def load_days(args: argparse.Namespace) -> Iterator[tuple[str, Day]]:
+    for source in args.days:
+        export, dated, when = source.partition("@")
+        if dated:
+            settings = override(
+                load_settings(args.config), input={"flexibility_min": args.flexibility}
+            )
+            name = f"{Path(export).stem}, {when}, ±{args.flexibility:g}"
+            yield name, read_day(Path(export), date.fromisoformat(when), settings)[0]
+        else:
+            yield load(source)
 
 
 def load(source: str | Path) -> tuple[str, Day]:
@@ -68,6 +85,11 @@ def timed_front(day: Day, rules: Rules, **solve: Any) -> tuple[Front, float]:
         if checked(day, rules, point.plan) != point.score:
             raise SystemExit(f"Point {point.number} is priced wrongly.")
     return front, seconds
+
+
+def mean_gap(front: Front) -> str:
+    gaps = [point.gap for point in front.points if point.gap is not None]
+    return f"{mean(gaps):.2%}" if len(gaps) == len(front.points) else "no bound"
 
 
 def one_per_core(work: Callable, jobs: Iterable[Sequence], cores: int) -> Iterator:

@@ -1,9 +1,10 @@
-"""What each engine adds to the least-cost end, on one core. These figures divide the time."""
+"""What each use of CP-SAT adds to the search's plan, on one core. These figures divide the time."""
 
+from collections.abc import Callable
 from random import Random
 
-from benchmarks import common
-from hhc_cp.domain import Day, Plan, Rules
+from benchmarks import common, neighbourhoods
+from hhc_cp.domain import RULE_SETS, Day, Plan, Rules, Solution
 from hhc_cp.domain.units import cost_minutes
 from hhc_cp.solving import interval
 from hhc_cp.solving.budget import Budget
@@ -11,40 +12,56 @@ from hhc_cp.solving.pool import Pool, recombine
 from hhc_cp.solving.search import Search
 from hhc_cp.solving.warmup import warm_up
 
-ALONE_UP_TO = 150
-"""Beyond this many visits, merely building the whole model takes longer than the run."""
+STEPS = "More search", "The pool", "Few routes", "A time slice", "Exact timing", "Reassigning"
+WARM = 0.4
 
 
-def run(day: Day, seconds: float) -> list[str]:
-    """The cost after the search, after each CP-SAT step from there, and by CP-SAT alone."""
+def run(day: Day, rules: Rules, seconds: float) -> list[str]:
+    """The cost after the search, and what each step gains from there in a quarter of that time."""
     warm_up()
-    rules, epsilon, random = Rules(), day.total_weight, Random(0)
-    search, pool = Search(day, rules), Pool(day, rules)
+    epsilon, random, search, pool = (
+        day.total_weight,
+        Random(0),
+        Search(day, rules),
+        Pool(day, rules),
+    )
     found = search.run(None, epsilon, Budget(seconds))
-    searched = polished = found.solutions[0]
-    pool.add(found.workdays)
-    recombined = recombine(pool, searched, epsilon, Budget(seconds / 4)) or searched.plan
-    budget = Budget(seconds / 4)
-    while budget.left:
-        plan = interval.polish(day, rules, polished, epsilon, Budget(min(1, budget.left)), random)
-        if plan and (other := search.settle(plan, budget)) and other.score < polished.score:
-            polished = other
-    plans: list[Plan | None] = [searched.plan, recombined, polished.plan]
-    if len(day.visits) <= ALONE_UP_TO:
-        missed = searched.score.missed
-        plans.append(interval.least_cost(day, rules, missed, epsilon, None, Budget(60)).plan)
-    costs = [plan and cost_minutes(common.checked(day, rules, plan).cost) for plan in plans]
-    return [*(f"{cost:.1f}" if cost else "no plan" for cost in costs), "not run"][:4]
+    searched = found.solutions[0]
+
+    def gain(step: Callable[[Solution, Budget], Plan | None], again: bool = False) -> str:
+        best, budget = searched, Budget(seconds / 4)
+        while budget.left:
+            if plan := step(best, Budget(min(1, budget.left)) if again else budget):
+                other = Solution(plan, common.checked(day, rules, plan))
+                best = min(best, other, key=lambda solution: solution.score)
+            if not again:
+                break
+        return f"{best.score.cost / searched.score.cost - 1:+.2%}"
+
+    def pooled(best: Solution, budget: Budget) -> Plan | None:
+        pool.add(reversed(found.workdays), budget.share(0.5))
+        return recombine(pool, best, epsilon, budget)
+
+    return [
+        f"{cost_minutes(searched.score.cost):.1f}",
+        gain(lambda best, b: search.run(best.plan, epsilon, b, WARM).solutions[0].plan),
+        gain(pooled),
+        gain(lambda best, b: neighbourhoods.few_routes(day, rules, best, epsilon, b, random), True),
+        gain(lambda best, b: neighbourhoods.time_slice(day, rules, best, epsilon, b, random), True),
+        gain(lambda best, b: interval.best_timed(day, rules, best.plan, b)),
+        gain(lambda best, b: neighbourhoods.reassign(day, rules, best, epsilon, b)),
+    ]
 
 
 def main() -> None:
     parser = common.parser_for(__doc__, seconds=12)
     common.add_days(parser)
+    parser.add_argument("--rules", choices=RULE_SETS, default="agency")
     args = parser.parse_args()
-    days = dict(map(common.load, args.days))
-    results = common.one_per_core(run, [(day, args.seconds) for day in days.values()], args.cores)
-    common.print_header("Day", "Search", "Then the pool", "Or few routes", "CP-SAT alone, 60 s")
-    for name, cells in zip(days, results, strict=True):
+    days = dict(common.load_days(args))
+    jobs = [(day, RULE_SETS[args.rules], args.seconds) for day in days.values()]
+    common.print_header("Day", "Search", *STEPS)
+    for name, cells in zip(days, common.one_per_core(run, jobs, args.cores), strict=True):
         common.print_row(name, *cells)
 
 

@@ -20,9 +20,8 @@ def main() -> None:
     parser = common.parser_for(__doc__, seconds=600)
     parser.add_argument("--visits", type=int, nargs="+", default=[300, 1000, 3000])
     args = parser.parse_args()
-    common.print_header(
-        "Visits", "Nurses", "--seconds", "Wall seconds", "Peak MB", "Unserved", "Points", "Ends"
-    )
+    sizes, found = ("Visits", "Nurses"), ("Unserved", "Points", "Ends", "A visit", "Mean gap")
+    common.print_header(*sizes, "--seconds", "Wall seconds", "Peak MB", *found)
     for visits in args.visits:
         seconds = args.seconds * visits / max(args.visits)
         with TemporaryDirectory() as scratch:
@@ -40,8 +39,10 @@ def main() -> None:
             for point in (run.front.points[0], run.front.points[-1])
         )
         effort = f"{seconds:g}", f"{wall:.0f}", peak
-        found = len(run.chosen.unserved), len(run.front.points), ends
-        common.print_row(visits, len(run.day.nurses), *effort, *found)
+        each = f"{cost_minutes(run.front.points[0].score.cost) / visits:.2f}"
+        counts = len(run.chosen.unserved), len(run.front.points)
+        gap = common.mean_gap(run.front)
+        common.print_row(visits, len(run.day.nurses), *effort, *counts, ends, each, gap)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """The entry point: gathers the commands, and turns failures into exit statuses."""
 
+import gc
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -9,6 +10,9 @@ import typer
 from hhc_cp.cli import commands
 from hhc_cp.cli.options import errors
 from hhc_cp.errors import HhcError, InputRefusedError
+
+OBJECTS_PER_COLLECTION = 100_000
+"""A large day is millions of objects with few cycles, which Python would look through too often."""
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -24,6 +28,7 @@ for module in iter_modules(commands.__path__):
 
 def main(args: list[str] | None = None) -> None:
     """Run a command, and exit with its status."""
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     try:
         app(args, prog_name="hhc")
     except HhcError as error:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
+from sys import maxsize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,6 +107,8 @@ class Visit:
     """Whether the visit that it follows, in turn, is served only if this one is."""
     middle: int | None = None
     """Set where a window was narrowed, to keep the visit's place among its patient's calls."""
+    confined: tuple[int, int] | None = None
+    """Set in a part of a day: the rest counts on this visit, and on its starting within these."""
 
     def due(self, start: int) -> int:
         """The end of the last window that has opened by `start`. A later start is late."""
@@ -123,6 +126,8 @@ class Visit:
     @property
     def rank(self) -> tuple[int, bool]:
         """One visit of a higher rank is worth more than any number of a lower."""
+        if self.confined:
+            return maxsize, True
         return self.priority, bool(self.pinned_nurses) or self.pinned_start is not None
 
 

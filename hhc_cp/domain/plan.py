@@ -1,5 +1,6 @@
 """Who goes where and when, and what that is worth."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,6 +30,12 @@ class Plan:
 
     def served(self) -> set[str]:
         return {stop.visit_id for route in self.routes for stop in route.stops}
+
+    def with_routes_of(self, nurse_ids: Iterable[str], other: "Plan") -> "Plan":
+        """This plan, with these nurses' routes taken from another."""
+        team = set(nurse_ids)
+        kept = (route for route in self.routes if route.nurse_id not in team)
+        return Plan((*kept, *(route for route in other.routes if route.nurse_id in team)))
 
 
 @dataclass(frozen=True, order=True)

@@ -3,8 +3,10 @@
 import json
 import sys
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from datetime import UTC, datetime
+from functools import partial
+from itertools import count, takewhile
 from multiprocessing.connection import Connection
 from runpy import run_path
 from typing import Any
@@ -15,6 +17,7 @@ from hhc_cp.errors import HhcError
 from hhc_cp.orchestration import NIGHTLY_DAG, airflow_files, tasks
 from hhc_cp.orchestration.failures import StepFailed
 from hhc_cp.settings import load_settings
+from hhc_cp.workflow import jobs
 
 STAGES = {
     "wait_for_demand": "Waiting for demand",
@@ -63,8 +66,19 @@ class Runner:
         """Use every core, as a scheduler would, so that `seconds` stays the wall time."""
         from hhc_cp.workflow import steps
 
-        for job in context["ti"].xcom_pull(task_ids="find_ends"):
-            tasks.solves_under_way[job["epsilon"]] = self.pool.submit(steps.solve, **job)
+        def solve(after: list[Future], *arguments: Any) -> dict[str, Any]:
+            wait(after)
+            return steps.solve(ref, *arguments)
+
+        ref, futures = context["ti"].xcom_pull(task_ids="find_ends")[0]["ref"], list[Future]()
+        for job in jobs.bound_jobs(ref) or ():
+            tasks.under_way["bound", job["stretch"]] = self.pool.submit(steps.bound, **job)
+        for number in takewhile(partial(jobs.solve_jobs, ref), count()):
+            after, futures = futures, []
+            for job in jobs.solve_jobs(ref, number):
+                arguments = job["epsilon"], number, job.get("hand", 0)
+                futures.append(self.pool.submit(solve, after, *arguments))
+                tasks.under_way["solve", *arguments] = futures[-1]
 
     def _started(self, context: Context) -> None:
         if stage := STAGES.get(context["ti"].task_id):

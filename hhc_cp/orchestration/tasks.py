@@ -23,6 +23,7 @@ from hhc_cp.orchestration.notifiers import call, reason
 from hhc_cp.publishing import published_dates
 from hhc_cp.publishing.files import redact
 from hhc_cp.settings import Settings
+from hhc_cp.workflow import jobs
 from hhc_cp.workflow.clock import today
 
 log = logging.getLogger(__name__)
@@ -37,8 +38,8 @@ CARE_PLANS = Asset("hhc_care_plans")
 
 Ref = dict[str, Any]
 
-solves_under_way: dict[float, Future[dict[str, Any]]] = {}
-"""By epsilon. An embedded run, whose tasks take turns, starts its solves ahead of them."""
+under_way: dict[tuple, Future[dict[str, Any]]] = {}
+"""By step and arguments. An embedded run, whose tasks take turns, starts these ahead of them."""
 source: str | None = None
 """What an embedded run plans in place of the inbox."""
 
@@ -122,15 +123,38 @@ def find_ends(ref: Ref) -> list[dict[str, Any]]:
     """The arguments of each solve. There is always one, also for a day without visits."""
     from hhc_cp.workflow import steps
 
-    return [{"ref": ref, "epsilon": each} for each in run_step(lambda: steps.find_ends(ref), ref)]
+    run_step(lambda: steps.find_ends(ref), ref)
+    return run_step(lambda: jobs.solve_jobs(ref), ref)
 
 
-def solve(ref: Ref, epsilon: float) -> dict[str, Any]:
+def list_bounds(ref: Ref) -> list[dict[str, Any]]:
+    """Runs beside `find_ends`, so that the bounds can start as soon as the solves."""
+    listed = run_step(lambda: jobs.bound_jobs(ref), ref)
+    if listed is None:
+        raise AirflowSkipException("On one machine, threads stand in for rounds and bound tasks.")
+    return listed
+
+
+def list_rounds(solves: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The arguments of the solves of each later round. A short night has none."""
+    ref = solves[0]["ref"]
+    return run_step(lambda: jobs.solve_jobs(ref, 1), ref)
+
+
+def solve(ref: Ref, epsilon: float, hand: int = 0, round: int = 0) -> dict[str, Any]:
     from hhc_cp.workflow import steps
 
-    if started := solves_under_way.pop(epsilon, None):
-        return run_step(started.result, ref)
-    return run_step(lambda: steps.solve(ref, epsilon), ref)
+    started = under_way.pop(("solve", epsilon, round, hand), None)
+    return run_step(
+        started.result if started else lambda: steps.solve(ref, epsilon, round, hand), ref
+    )
+
+
+def bound(ref: Ref, stretch: int) -> dict[str, Any]:
+    from hhc_cp.workflow import steps
+
+    started = under_way.pop(("bound", stretch), None)
+    return run_step(started.result if started else lambda: steps.bound(ref, stretch), ref)
 
 
 def merge(solves: list[dict[str, Any]]) -> Ref:

@@ -37,6 +37,7 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
             "preferred_nurses": frozenset,
             "excluded_nurses": frozenset,
             "windows": [tuple],
+            "confined": tuple,
         },
     ),
     domain.Location: ("id lat lon", {}),

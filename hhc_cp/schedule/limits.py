@@ -1,7 +1,7 @@
 """Who may make a visit, and when."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations, pairwise
 from math import gcd
@@ -56,6 +56,8 @@ def windows(visit: Visit, rules: Rules) -> list[tuple[Span, int]]:
         span = Span(opens, min(last, next_opens - 1))
         if visit.pinned_start is not None:
             span &= Span(visit.pinned_start, visit.pinned_start)
+        if visit.confined:
+            span &= Span(*visit.confined)
         found.append((span.inwards(start_unit(rules)), due))
     return [window for window in found if window[0]] or found[:1]
 
@@ -147,15 +149,25 @@ def _expected(day: Day, visit: Visit) -> frozenset[str]:
 
 def standings(day: Day) -> NDArray[np.int8]:
     """By visit and nurse."""
-    rows: dict[tuple, NDArray[np.int8]] = {}
-    table = np.empty((len(day.visits), len(day.nurses)), np.int8)
+    column, nurses = {nurse.id: idx for idx, nurse in enumerate(day.nurses)}, day.nurses
+    unskilled = {s.id: np.array([s.id not in n.skills for n in nurses], bool) for s in day.services}
+
+    def others(named: Iterable[str]) -> NDArray[np.bool_]:
+        mask = np.ones(len(nurses), np.bool_)
+        mask[[column[key] for key in named if key in column]] = False
+        return mask
+
+    table = np.zeros((len(day.visits), len(nurses)), np.int8)
     for row, visit in zip(table, day.visits, strict=True):
-        named = visit.pinned_nurses, visit.preferred_nurses, visit.excluded_nurses
-        terms = visit.service_id, visit.nurses_needed, *named, _expected(day, visit)
-        if terms not in rows:
-            each = [standing(day, n, visit) if may_serve(n, visit) else BARRED for n in day.nurses]
-            rows[terms] = np.array(each, np.int8)
-        row[:] = rows[terms]
+        if visit.preferred_nurses:
+            row[others(visit.preferred_nurses)] += STRANGER
+        if expected := _expected(day, visit):
+            row[others(expected)] += NEWCOMER
+        if visit.excluded_nurses:
+            row[~others(visit.excluded_nurses)] = BARRED
+        if len(visit.pinned_nurses) >= visit.nurses_needed:
+            row[others(visit.pinned_nurses)] = BARRED
+        row[unskilled[visit.service_id]] = BARRED
     return table
 
 

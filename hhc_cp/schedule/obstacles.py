@@ -94,7 +94,8 @@ class _Examiner:
         )
 
     def _alone(self, visit: Visit) -> list[Span]:
-        return team_starts(visit, openings(self.roads, self.rules, visit))
+        team = visit.pinned_nurses if len(visit.pinned_nurses) >= visit.nurses_needed else ()
+        return team_starts(visit, openings(self.roads, self.rules, visit, among=team))
 
     def _pin(self, visit: Visit) -> str:
         """Why the pins fail on a visit that could be served without them."""

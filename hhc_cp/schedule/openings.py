@@ -89,11 +89,13 @@ def objection(rules: Rules, nurse: Nurse, visit: Visit) -> str | None:
     return None
 
 
-def openings(roads: Roads, rules: Rules, visit: Visit, *, breaks: bool = True) -> Openings:
-    """The starts that are open to each nurse who may make the visit."""
+def openings(
+    roads: Roads, rules: Rules, visit: Visit, *, breaks: bool = True, among: tuple[str, ...] = ()
+) -> Openings:
+    """The starts that are open to each nurse who may make the visit, or to those `among` them."""
     allowed, found = start_range(visit, rules), {}
     for nurse in roads.day.nurses:
-        if objection(rules, nurse, visit) is None:
+        if (not among or nurse.id in among) and objection(rules, nurse, visit) is None:
             spans = (
                 (span & allowed).inwards(start_unit(rules))
                 for shift in nurse.shifts

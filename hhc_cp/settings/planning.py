@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from math import ceil
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
@@ -113,9 +114,24 @@ class SolveSettings(Section):
     def cores(self) -> int:
         return self.workers or _local_cores()
 
-    def task_threads(self, tasks: int) -> int:
-        """The threads of one task here while `tasks` run at once; one if results must repeat."""
-        return 1 if self.iterations else max(1, min(self.cores // tasks, _local_cores()))
+    @property
+    def on_a_cluster(self) -> bool:
+        """Whether there are more workers than one machine's threads could stand in for."""
+        return not self.iterations and self.cores > _local_cores()
+
+    @property
+    def most_bounders(self) -> int:
+        """The workers that may find bounds beside the solves. On one machine the merge does."""
+        most = min(self.cores - 1, len(self.epsilons) or self.grid_size)
+        return min(ceil(self.cores * self.bound_share), most) if self.on_a_cluster else 0
+
+    def task_threads(self, tasks: int, position: int = 0) -> int:
+        """The threads of one task here while `tasks` run at once; one if results must repeat.
+
+        The first tasks take the cores that are left over.
+        """
+        threads = self.cores // tasks + (position < self.cores % tasks)
+        return 1 if self.iterations else max(1, min(threads, _local_cores()))
 
 
 def _local_cores() -> int:

@@ -1,10 +1,12 @@
-"""Solving a day: the search, the CP-SAT model and the bounds, behind three stages."""
+"""Solving a day: the search, the CP-SAT model and the bounds, behind a few stages."""
 
+from hhc_cp.solving.ends import Ends, cheapest, find_ends
+from hhc_cp.solving.staffing import Job
 from hhc_cp.solving.stages import (
-    Ends,
     Solved,
-    cheapest,
-    find_ends,
+    bound_stretch,
+    in_rounds,
+    informants,
     merge,
     solve_epsilon,
     solve_front,
@@ -13,9 +15,13 @@ from hhc_cp.solving.staying import stay_close
 
 __all__ = [
     "Ends",
+    "Job",
     "Solved",
+    "bound_stretch",
     "cheapest",
     "find_ends",
+    "in_rounds",
+    "informants",
     "merge",
     "solve_epsilon",
     "solve_front",

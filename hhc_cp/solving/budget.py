@@ -29,6 +29,11 @@ class Budget:
             return math.inf if self.spent < self.rounds else 0
         return max(0.0, self.began + self.seconds - time.monotonic())
 
+    @property
+    def remaining(self) -> float:
+        """In its own measure, for setting the work that is left beside the work that is done."""
+        return self.left if self.rounds is None else max(0, self.rounds - self.spent)
+
     def spend(self, rounds: float = 0) -> None:
         self.spent += rounds
         if not self.left:

@@ -80,6 +80,18 @@ class Evidence:
         front = non_dominated(self.solutions)
         return next((s for s in front if s.score.downgrading <= epsilon), None)
 
+    def nearest(self, epsilon: int) -> Solution:
+        """The plan to search from: of those on the front's convex hull, the closest to epsilon.
+
+        The others were mostly met in passing, and are not polished.
+        """
+        hull: list[Solution] = []
+        for solution in non_dominated(self.solutions):
+            while len(hull) > 1 and _slope(hull[-2], hull[-1]) > _slope(hull[-1], solution):
+                hull.pop()
+            hull.append(solution)
+        return min(hull, key=lambda solution: abs(solution.score.downgrading - epsilon))
+
     def lower_bound(self, epsilon: int) -> int:
         """No plan within `epsilon` that serves as much costs less than this."""
         missed = self.missed
@@ -114,6 +126,11 @@ class Evidence:
         # Serving more could lower downgrading, so a proof needs the service to be proven too.
         proven = self.impossible or (self.serves_most and self.settles(epsilon))
         return "infeasible" if proven else "unknown"
+
+
+def _slope(cheaper: Solution, dearer: Solution) -> float:
+    one, two = cheaper.score, dearer.score
+    return (two.cost - one.cost) / (one.downgrading - two.downgrading)
 
 
 def workdays_of(plan: Plan) -> tuple[Workday, ...]:

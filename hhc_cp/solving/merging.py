@@ -32,7 +32,10 @@ class Merger:
 
         def solve(epsilon: int, part: Budget) -> Evidence:
             solver = Solver(self.day, self.rules, self.known, seed=epsilon)
-            solver.anneal(epsilon, part, heat=0.5)
+            if solver.in_parts:
+                solver.patch(epsilon, part)
+            else:
+                solver.anneal(epsilon, part, heat=0.5)
             return solver.known
 
         for wave, part in budget.waves(self.grid, self._threads):
@@ -41,6 +44,8 @@ class Merger:
 
     def recombine(self, budget: Budget) -> None:
         """Set partitioning at each open epsilon, then in the widest gaps between the points."""
+        if self._solver.in_parts:  # Plans of a large day have too few routes in common.
+            return
         epsilons = [epsilon for epsilon in self.grid if not self.known.settles(epsilon)]
         if not self._only_grid:
             steps = pairwise(solution.score.downgrading for solution in self._kept().solutions)
@@ -63,7 +68,8 @@ class Merger:
     def retime(self, budget: Budget) -> None:
         """Give the plans that will be published their best times, the cheapest plan first."""
         plans = [solution.plan for solution in self._kept().solutions]
-        self._solver.retime(plans, budget, self._threads)
+        if not self._solver.in_parts:
+            self._solver.retime(plans, budget, self._threads)
 
     def bound(self, budget: Budget) -> None:
         with self._solver.optional("Bounding"):

@@ -8,5 +8,7 @@ Result = TypeVar("Result")
 
 
 def in_parallel(work: Callable[..., Result], items: Iterable, threads: int) -> list[Result]:
+    if threads == 1:
+        return list(map(work, items))
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, items))

@@ -9,12 +9,13 @@ from time import monotonic
 
 from hhc_cp.checker import check
 from hhc_cp.domain import Day, Finding, Plan, Rules, Solution
-from hhc_cp.solving import bounds, interval
+from hhc_cp.solving import bounds, interval, patchwork
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.counting import by_counting
 from hhc_cp.solving.evidence import Evidence, Gain, Workday
 from hhc_cp.solving.faults import fault, optional
 from hhc_cp.solving.parallel import in_parallel
+from hhc_cp.solving.parts import Part
 from hhc_cp.solving.pool import Pool, recombine
 from hhc_cp.solving.search import Search
 
@@ -32,14 +33,26 @@ WARM = 0.5
 """The heat of a short search from a plan that was brought in."""
 POOL_SHARE = 0.06
 WORKDAYS_PASSED_ON = 1000
+JUDGING_SECONDS = 1e-4
+"""For each task, kept back to read the last part's plan and check the whole."""
 
 
 class Solver:
     def __init__(
-        self, day: Day, rules: Rules, known: Evidence, seed: int, hint: Plan | None = None
+        self,
+        day: Day,
+        rules: Rules,
+        known: Evidence,
+        seed: int,
+        hint: Plan | None = None,
+        *,
+        threads: int = 1,
+        warm: bool = False,
     ) -> None:
+        """Several `threads` take a part of the day each. `warm` known plans have been annealed."""
         self.day, self.rules, self.known = day, rules, known
-        self.tasks = sum(visit.nurses_needed for visit in day.visits)
+        self.tasks, self._threads, self._warm = patchwork.tasks_of(day), threads, warm
+        self.in_parts = threads > 1 or patchwork.is_large(day)
         self.trace: list[Gain] = []
         self._random, self._hint, self._began = Random(seed), hint, monotonic()
 
@@ -82,6 +95,7 @@ class Solver:
             self._model(
                 interval.least_downgrading, budget.share(0.7), self._missed, self.closest(0)
             )
+        # Never in parts: a skill's last use is often a visit from beyond any border.
         if budget.left and (self.tasks > SMALL or unproven()):
             self.anneal(goal, budget.share(1).at_most(FULL_ROUNDS * self.tasks))
 
@@ -93,17 +107,37 @@ class Solver:
         elif self.tasks <= SMALL:
             stages = [(self._glance, 0.2), (self._prove, 0.6)]
             stages += [(self._explore, 0.5), (self._model_whole, 1)]
+        elif self.in_parts:
+            stages = [(self.patch, 1)]
         else:
-            stages = [(self._explore, 0.98), (self._model_parts, 1)]
+            stages = [(self._explore, 1)]
         self._note_best("start", epsilon)
         for stage, share in stages:
             if budget.left and not self.known.settles(epsilon):
                 stage(epsilon, budget.share(share))
                 self._note_best("bounds" if stage == self._prove else "model", epsilon)
 
-    def anneal(self, epsilon: int, budget: Budget, heat: float = 1) -> tuple[Workday, ...]:
+    def patch(self, epsilon: int, budget: Budget) -> None:
+        """Anneal in parts. This needs none of the search's arrays for the whole day."""
+        start = Part(self.day, self.known.nearest(epsilon).plan)
+        effort = budget.share(1 - min(0.5, JUDGING_SECONDS * self.tasks / budget.left))
+        with self.optional("Solving in parts"):
+            plan = patchwork.anneal_in_parts(
+                start, self.rules, epsilon, effort, self._random, self._threads
+            )
+            verdict = check(self.day, self.rules, plan)
+            if verdict.breaches:
+                raise ValueError("The parts do not fit together.")
+            self.known |= Evidence((Solution(plan, verdict.score),))
+        self._note_best("search", epsilon)
+
+    def anneal(
+        self, epsilon: int, budget: Budget, heat: float = 1, start: Plan | None = None
+    ) -> tuple[Workday, ...]:
         """Returns all the workdays met; only the last, and so the best, are passed on."""
-        found = self._search.run(self.closest(epsilon) or self._hint, epsilon, budget, heat)
+        found = self._search.run(
+            start or self.closest(epsilon) or self._hint, epsilon, budget, heat
+        )
         self.known |= replace(found, workdays=found.workdays[-WORKDAYS_PASSED_ON:])
         self._note_best("search", epsilon)
         return found.workdays
@@ -146,14 +180,23 @@ class Solver:
     def _explore(self, epsilon: int, budget: Budget) -> None:
         """Anneal several times, and after each recombine all the routes met so far."""
         pool = Pool(self.day, self.rules)
+        shared = self.known.workdays if self._warm else ()
         for part in budget.split(FULL_ROUNDS * self.tasks):
-            workdays = self.anneal(epsilon, part.share(1 - POOL_SHARE))
+            heat, start = 1.0, None
+            if self.tasks > SMALL and self.known.solutions:
+                heat, start = (
+                    patchwork.reheat(self.day, self.rules, part),
+                    self.known.nearest(epsilon).plan,
+                )
+                heat = heat if self._warm else (1 + heat) / 2
+            workdays = self.anneal(epsilon, part.share(1 - POOL_SHARE), heat, start)
             if best := self.known.best(epsilon):
                 self.retime([best.plan], part.share(0.5))
                 self._note_best("model", epsilon)
             if best := self.known.best(epsilon):
                 with self.optional("Recombining"):
-                    pool.add(reversed(workdays), part.share(0.5))
+                    pool.add(reversed((*shared, *workdays)), part.share(0.5))
+                    shared = ()
                     self.adopt([recombine(pool, best, epsilon, part.rest(POOL_SHARE))], part)
                 self._note_best("pool", epsilon)
 
@@ -166,15 +209,6 @@ class Solver:
             answer = goal(self.day, self.rules, *terms, budget.at_least(MODEL_ROUNDS))
             self.known |= answer.proof
             self.adopt([answer.plan], budget)
-
-    def _model_parts(self, epsilon: int, budget: Budget) -> None:
-        with self.optional("Polishing"):
-            while budget.left > 0.1 and (best := self.known.best(epsilon)):
-                part = Budget(min(budget.left, 1.0), budget.rounds)
-                plan = interval.polish(self.day, self.rules, best, epsilon, part, self._random)
-                self.adopt([plan], budget)
-                if budget.rounds is not None:
-                    return
 
     def _prove(self, epsilon: int, budget: Budget) -> None:
         with self.optional("The proof"):

@@ -1,57 +1,30 @@
-"""The three stages of a night's solving, and how they share its time."""
+"""The stages after the ends: the solves of the epsilons, the bounds beside them, and the merge."""
 
-import logging
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
 from math import ceil
+from multiprocessing.pool import ThreadPool
 from time import monotonic
 
-from hhc_cp.domain import Day, Finding, Front, Plan, Rules, Solution, Status
-from hhc_cp.schedule import pricing
-from hhc_cp.schedule.obstacles import impossible_visits
+from hhc_cp.domain import Day, Finding, Front, Plan, Rules, Status
 from hhc_cp.settings.planning import SolveSettings
-from hhc_cp.solving import bounds
+from hhc_cp.solving import bounds, territories
 from hhc_cp.solving.assembly import assemble_front
 from hhc_cp.solving.budget import Budget
+from hhc_cp.solving.ends import Ends, find_ends, solving_seconds, without
 from hhc_cp.solving.evidence import Evidence, Gain, union
-from hhc_cp.solving.grid import lay_grid, listed_epsilons, thinned
+from hhc_cp.solving.faults import optional
 from hhc_cp.solving.merging import Merger
-from hhc_cp.solving.parallel import in_parallel
-from hhc_cp.solving.search import Search
+from hhc_cp.solving.parallel import Result, in_parallel
+from hhc_cp.solving.patchwork import useful_hands
 from hhc_cp.solving.solver import Solver
+from hhc_cp.solving.staffing import Job, merge_shares
+from hhc_cp.solving.territories import Territory
 from hhc_cp.solving.warmup import warm_up
 
-log = logging.getLogger(__name__)
-
-SCREENING_SHARE, FIRST_PLAN_SHARE = 0.1, 0.02
-SERVING_SHARE = 0.25
-"""The most that goes on serving more visits, when the first plan leaves some out."""
-ENDS_SHARE = 0.2
-MERGE_SHARE = 0.08
-FULL_GRID = 6
-"""A shorter grid has less to recombine and to bound, and gives that time to its solves."""
-SHORTEST_SOLVE, SETUPS_PER_SOLVE = 0.1, 5
-"""A solve is worth starting with so many seconds, and so many times its set-up."""
-ALWAYS_SOLVED = 12
-
-
-@dataclass(frozen=True)
-class Ends:
-    """The two ends of the trade-off, and the epsilons laid between them."""
-
-    grid: tuple[int, ...]
-    """The epsilons to solve."""
-    evidence: Evidence
-    seconds: float
-    setup: float
-    """The seconds that any solve takes before it can search."""
-    impossible: frozenset[str]
-    """The visits that no plan can serve. The engines, and so the evidence, know nothing of them."""
-    passed_over: tuple[int, ...] = ()
-    """The epsilons that there is no time to solve."""
-    deadline: float | None = None
-    """On the monotonic clock, where all stages share one. Otherwise each has only its share."""
+NEIGHBOURS = 2
+"""A solve learns from those of so many epsilons on either side."""
 
 
 @dataclass(frozen=True)
@@ -61,52 +34,38 @@ class Solved:
     seconds: float
     evidence: Evidence
     trace: tuple[Gain, ...] = ()
+    round: int = 0
+    territory: Territory | None = None
 
 
-def find_ends(day: Day, rules: Rules, solve: SolveSettings, start: Plan | None = None) -> Ends:
-    """Serve as much as possible, then find the least cost and the least downgrading.
+def informants(solve: SolveSettings, ends: Ends, job: Job) -> list[Job]:
+    """The jobs whose results this one starts from, as far as they have any yet.
 
-    `start` is a hint, and may break rules.
+    Hands that share an epsilon must begin alike, so they do not look at the round that is running.
+    Nor does a run that is to repeat exactly.
     """
-    warm_up()
-    whole, unlimited = Budget(solve.seconds, solve.iterations), day.total_weight
-    impossible, setup = _screen(day, rules, whole.share(SCREENING_SHARE))
-    known, day = _first_evidence(day, rules, impossible), _without(day, impossible)
-    first = Solver(day, rules, known, solve.seed)
-    if start:
-        with first.optional("Starting from an earlier plan"):
-            first.begin_with(start, whole.share(FIRST_PLAN_SHARE))
-    # With no plan there is nothing to trade off, so the search for one may take all the time.
-    serving = SERVING_SHARE if rules.allow_unserved else 1
-    first.serve_most(unlimited, whole.share(FIRST_PLAN_SHARE), whole.share(serving))
-    known = first.known
-    if known.missed is None:
-        return Ends((), known, monotonic() - whole.began, setup, impossible)
-    if not solve.epsilons and unlimited:
-        known = _find_both_ends(day, rules, solve, known, whole)
-    # A listed epsilon may need the low end to start from. And if the cheap end came to serve more,
-    # the plans found for the low end no longer count.
-    listed = listed_epsilons(solve)
-    if known.missed != first.known.missed or (listed and not known.best(listed[-1])):
-        solver = Solver(day, rules, known, solve.seed)
-        solver.least_downgrading(whole.share(ENDS_SHARE if listed else ENDS_SHARE / 2))
-        known = solver.known
-    most, least = (known.solutions[end].score.downgrading for end in (0, -1))
-    grid, deadline = lay_grid(day, solve, least, most), whole.began + solve.seconds
-    ends = Ends(grid, known, monotonic() - whole.began, setup, impossible, (), deadline)
-    return ends if solve.iterations else _within_time(day, solve, ends)
+    position, staffing = ends.grid.index(job.epsilon), ends.staffing
+    near = ends.grid[max(0, position - NEIGHBOURS) : position + NEIGHBOURS + 1]
+    alone = staffing.hands_at(position) == 1 and not solve.iterations
+    jobs = (other for past in range(job.round + alone) for other in staffing.jobs(ends.grid, past))
+    return [other for other in jobs if other.epsilon in near and other != job]
 
 
-def solve_epsilon(day: Day, rules: Rules, solve: SolveSettings, ends: Ends, epsilon: int) -> Solved:
-    """Solve one epsilon in its share of the time, given that `solve.cores` run at once."""
+def solve_epsilon(
+    day: Day,
+    rules: Rules,
+    solve: SolveSettings,
+    ends: Ends,
+    job: Job,
+    earlier: Sequence[Solved] = (),
+) -> Solved:
+    """Do one job in its share of the time. `earlier` are the results of its `informants`."""
     warm_up()
-    seconds, waiting = _solving_seconds(day, solve, ends), len(ends.grid)
-    if ends.deadline is not None:
-        # What is really left goes to this solve and those after it.
-        seconds += ends.deadline - monotonic() - (solve.seconds - ends.seconds)
-        waiting -= ends.grid.index(epsilon) // solve.cores * solve.cores
-    budget = Budget(seconds / ceil(waiting / solve.cores), solve.iterations)
-    given, day = replace(ends.evidence, workdays=()), _without(day, ends.impossible)
+    epsilon, position = job.epsilon, ends.grid.index(job.epsilon)
+    budget, day = _budget(day, solve, ends, job), without(day, ends.impossible)
+    given = _gathered(day, rules, ends, earlier, [epsilon])
+    # On one machine the merge is soon enough to recombine the routes of others.
+    given = given if job.round else replace(given, workdays=())
     if budget.left < ends.setup and not given.settles(epsilon):
         what = "Some epsilons got no time of their own, and take the best plan found within them."
         given |= Evidence(
@@ -114,32 +73,54 @@ def solve_epsilon(day: Day, rules: Rules, solve: SolveSettings, ends: Ends, epsi
         )
         budget = Budget(0)
 
-    def attempt(number: int) -> Solver:
-        solver = Solver(day, rules, given, hash((solve.seed, epsilon, number)))
-        solver.least_cost(epsilon, budget)
-        return solver
-
-    threads = solve.task_threads(len(ends.grid))
-    solvers = in_parallel(attempt, range(threads), threads)
-    known = union(solver.known for solver in solvers)
-    winner = next((s for s in solvers if s.known.best(epsilon) == known.best(epsilon)), solvers[0])
-    trace = (g._replace(unserved=g.unserved + len(ends.impossible)) for g in winner.trace)
+    seed, territory = hash((solve.seed, epsilon, job.round)), None
+    if (count := useful_hands(day, ends.staffing.hands_at(position))) > 1:
+        start = given.nearest(epsilon).plan
+        territory = territories.improve(day, rules, start, epsilon, budget, seed, job.hand, count)
+        known, gains = given | Evidence((territory.solution,)), list[Gain]()
+    else:
+        threads = 1 if ends.staffing.on_a_cluster else solve.task_threads(len(ends.grid), position)
+        seed, warm = hash((seed, job.hand)), bool(job.round) or not solve.epsilons
+        known, gains = _attempts(day, rules, given, epsilon, budget, seed, threads, warm=warm)
+    trace = tuple(gain._replace(unserved=gain.unserved + len(ends.impossible)) for gain in gains)
+    passed_on = {*given.workdays}
+    known = replace(known, workdays=tuple(w for w in known.workdays if w not in passed_on))
     status, taken = known.status(epsilon), monotonic() - budget.began
-    return Solved(epsilon, status, taken, known, tuple(trace))
+    return Solved(epsilon, status, taken, known, trace, job.round, territory)
+
+
+def bound_stretch(
+    day: Day, rules: Rules, solve: SolveSettings, ends: Ends, number: int
+) -> Evidence:
+    """Bounds for one of the `bounders`' stretches of the grid, in the time that the rounds take."""
+    warm_up()
+    size, count = len(ends.grid), ends.staffing.bounders
+    epsilons = ends.grid[size * number // count : size * (number + 1) // count]
+    budget, findings = Budget(solving_seconds(day, solve, ends)), list[Finding]()
+    with optional("Bounding", findings):
+        day = without(day, ends.impossible)
+        return bounds.bound_front(day, rules, ends.evidence, budget, 1, epsilons)
+    return Evidence(findings=tuple(findings))
 
 
 def merge(
-    day: Day, rules: Rules, solve: SolveSettings, ends: Ends, solved: Sequence[Solved]
+    day: Day,
+    rules: Rules,
+    solve: SolveSettings,
+    ends: Ends,
+    solved: Sequence[Solved],
+    bounded: Iterable[Evidence] = (),
 ) -> Front:
     """Pool what the solves found into one front. An epsilon absent from `solved` has failed."""
     warm_up()
-    recombining, bounding = _merge_shares(day, solve, ends)
+    recombining, bounding = merge_shares(day, solve, len(ends.grid), ends.staffing.on_a_cluster)
     budget = Budget(solve.seconds - ends.seconds, solve.iterations).share(recombining + bounding)
     if ends.deadline is not None:
         budget.seconds = min(budget.seconds, ends.deadline - monotonic())
-    solved = sorted(solved, key=lambda result: result.epsilon)
-    known = union([ends.evidence, *(result.evidence for result in solved)])
-    merger = Merger(_without(day, ends.impossible), rules, known, ends.grid, solve)
+    possible = without(day, ends.impossible)
+    known = union([_gathered(possible, rules, ends, solved, ends.grid), *bounded])
+    known |= Evidence(findings=_shortfall(ends, solved))
+    merger = Merger(possible, rules, known, ends.grid, solve)
     if known.solutions:
         if known.missed != ends.evidence.missed:
             merger.regrow(budget.share(0.6))
@@ -148,114 +129,102 @@ def merge(
         merger.recombine(budget.share(0.6 * recombining / (recombining + bounding)))
         if bounding:
             merger.bound(budget.share(bounding / (bounding + 0.4 * recombining)))
+        elif solve.bound_share and not merger.known.lower_bound(day.total_weight):
+            merger.bound(budget.share(0.5))  # Their tasks failed, or bound plans that serve less.
         merger.recombine(budget.share(0.8))
-    seconds = dict.fromkeys(ends.passed_over, 0.0) | {each.epsilon: each.seconds for each in solved}
     grid = sorted(ends.grid + ends.passed_over, reverse=True)
+    seconds = dict.fromkeys(ends.passed_over, 0.0) | _seconds(solved)
     return assemble_front(day, rules, merger.known, grid, seconds, bool(solve.epsilons))
 
 
 def solve_front(day: Day, rules: Rules, solve: SolveSettings, start: Plan | None = None) -> Front:
-    """All three stages, in memory."""
-    ends = find_ends(day, rules, solve, start)
-    solved = in_parallel(
-        lambda e: solve_epsilon(day, rules, solve, ends, e), ends.grid, solve.cores
-    )
-    return merge(day, rules, solve, ends, solved)
+    """All the stages, in memory."""
+    ends, results = find_ends(day, rules, solve, start), dict[Job, Solved]()
+
+    def work(job: Job) -> None:
+        earlier = [results[other] for other in informants(solve, ends, job) if other in results]
+        results[job] = solve_epsilon(day, rules, solve, ends, job, earlier)
+
+    bounded = in_rounds(solve, ends, work, lambda idx: bound_stretch(day, rules, solve, ends, idx))
+    return merge(day, rules, solve, ends, list(results.values()), bounded)
 
 
-def cheapest(
-    day: Day, rules: Rules, budget: Budget, *, seed: int = 0, start: Plan | None = None
-) -> tuple[Solution | None, tuple[Finding, ...]]:
-    """One plan on one core, and the engines' faults. `start` is a hint, and may break rules."""
-    warm_up()
-    budget, epsilon = replace(budget, began=monotonic()), day.total_weight
-    impossible, _ = _screen(day, rules, budget.share(SCREENING_SHARE))
-    known = _first_evidence(day, rules, impossible)
-    solver = Solver(_without(day, impossible), rules, known, seed, start)
-    solver.serve_most(epsilon, budget.share(0.1), budget.share(0.5))
-    if solver.known.solutions:
+def in_rounds(
+    solve: SolveSettings, ends: Ends, work: Callable[[Job], object], bound: Callable[[int], Result]
+) -> list[Result]:
+    """Run every job in threads, as a scheduler would in tasks. Returns the bounders' results."""
+    staffing = ends.staffing
+    with ThreadPool(solve.cores) as pool:
+        bounding = pool.map_async(bound, range(staffing.bounders), 1)
+        for number in range(staffing.rounds):
+            pool.map(work, staffing.jobs(ends.grid, number), 1)
+        return bounding.get()
+
+
+def _budget(day: Day, solve: SolveSettings, ends: Ends, job: Job) -> Budget:
+    seconds, staffing = solving_seconds(day, solve, ends), ends.staffing
+    jobs, at_once = staffing.jobs(ends.grid, job.round), solve.cores - staffing.bounders
+    waiting = len(jobs)
+    if ends.deadline is not None and not staffing.on_a_cluster:
+        # What is really left goes to this solve and those after it.
+        seconds += ends.deadline - monotonic() - (solve.seconds - ends.seconds)
+        waiting -= jobs.index(job) // at_once * at_once
+    seconds *= staffing.round_share(job.round)
+    return Budget(seconds / ceil(waiting / at_once), solve.iterations)
+
+
+def _attempts(
+    day: Day,
+    rules: Rules,
+    given: Evidence,
+    epsilon: int,
+    budget: Budget,
+    seed: int,
+    threads: int,
+    *,
+    warm: bool,
+) -> tuple[Evidence, list[Gain]]:
+    """Threads take parts of the day where it has enough, and otherwise seeds."""
+    hands = useful_hands(day, threads)
+
+    def attempt(number: int) -> Solver:
+        solver = Solver(day, rules, given, hash((seed, number)), threads=hands, warm=warm)
         solver.least_cost(epsilon, budget)
-    plan = solver.closest(epsilon)
-    best = Solution(plan, pricing.score(day, rules, plan)) if plan else None
-    return best, solver.known.findings
+        return solver
+
+    solvers = in_parallel(attempt, range(threads // hands), threads // hands)
+    known = union(solver.known for solver in solvers)
+    winner = next((s for s in solvers if s.known.best(epsilon) == known.best(epsilon)), solvers[0])
+    return known, winner.trace
 
 
-def _screen(day: Day, rules: Rules, budget: Budget) -> tuple[frozenset[str], float]:
-    """The visits that are proven impossible, and the set-up time. A rough plan clears most."""
-    lenient = replace(rules, allow_unserved=True, every_nurse_works=False, leave_skill_unused=False)
-    rough = Search(day, lenient).run(None, day.total_weight, Budget(0)).solutions[0].plan.served()
-    setup, budget = monotonic() - budget.began, replace(budget, began=monotonic())
-    doubtful = takewhile(lambda _: budget.left, (v for v in day.visits if v.id not in rough))
-    impossible = set(impossible_visits(day, rules, doubtful))
-    followers = [visit for visit in day.visits if visit.follows]
-    while (
-        more := {
-            *(v.id for v in followers if v.follows in impossible),
-            *(str(v.follows) for v in followers if v.inseparable and v.id in impossible),
-        }
-        - impossible
-    ):
-        impossible |= more
-    return frozenset(impossible), setup
-
-
-def _first_evidence(day: Day, rules: Rules, impossible: frozenset[str]) -> Evidence:
-    needed = any(day.visit[key].skip_price is None for key in impossible)
-    return Evidence(impossible=needed and not rules.allow_unserved)
-
-
-def _without(day: Day, visit_ids: frozenset[str]) -> Day:
-    kept = tuple(visit for visit in day.visits if visit.id not in visit_ids)
-    return replace(day.with_fixed_shares(), visits=kept) if visit_ids else day
-
-
-def _within_time(day: Day, solve: SolveSettings, ends: Ends) -> Ends:
-    """Say at once if the grid is too long for the time, and solve a spread of it."""
-    each, seconds = (
-        SHORTEST_SOLVE + SETUPS_PER_SOLVE * ends.setup,
-        _solving_seconds(day, solve, ends),
-    )
-    most = max(ALWAYS_SOLVED, int(seconds / each) * solve.cores)
-    if len(ends.grid) <= most:
-        return ends
-    grid = tuple(thinned(ends.grid, most))
-    needed = 2 * each * ceil(len(ends.grid) / solve.cores)
-    message = (
-        f"The grid of {len(ends.grid)} epsilons cannot be covered in {solve.seconds:g} s. "
-        f"{most} are solved, and the others take the best plan found within them. "
-        f"Allow about {needed:.0f} s, or ask for fewer epsilons."
-    )
-    log.warning(message)
-    said = Evidence(findings=(Finding("front", None, None, "warning", message),))
-    passed_over = tuple(epsilon for epsilon in ends.grid if epsilon not in grid)
-    return replace(ends, grid=grid, passed_over=passed_over, evidence=ends.evidence | said)
-
-
-def _solving_seconds(day: Day, solve: SolveSettings, ends: Ends) -> float:
-    return (solve.seconds - ends.seconds) * (1 - sum(_merge_shares(day, solve, ends)))
-
-
-def _find_both_ends(
-    day: Day, rules: Rules, solve: SolveSettings, known: Evidence, whole: Budget
+def _gathered(
+    day: Day, rules: Rules, ends: Ends, solved: Sequence[Solved], epsilons: Iterable[int]
 ) -> Evidence:
-    threads = min(2, solve.task_threads(1))
-    each = whole.share(ENDS_SHARE * threads / 2)
-
-    def find(cheapest: bool) -> Evidence:
-        solver = Solver(day, rules, known, hash((solve.seed, cheapest)))
-        budget = replace(each, began=monotonic())
-        if cheapest:
-            solver.least_cost(day.total_weight, budget)
-        else:
-            solver.least_downgrading(budget)
-        return solver.known
-
-    return union(in_parallel(find, (True, False), threads))
+    """All that these results know, with the last round's territories joined at these epsilons."""
+    solved = sorted(solved, key=lambda result: (result.round, result.epsilon))
+    joined = []
+    for epsilon in epsilons:
+        own = [result for result in solved if result.epsilon == epsilon]
+        last = (r.territory for r in own if r.territory and r.round == own[-1].round)
+        joined.append(territories.join(day, rules, last))
+    found = (result.evidence for result in solved)
+    return union([ends.evidence, *found, Evidence(tuple(filter(None, joined)))])
 
 
-def _merge_shares(day: Day, solve: SolveSettings, ends: Ends) -> tuple[float, float]:
-    """The shares of the time after the ends that go on recombining and on bounds."""
-    part = min(1, max(1, len(ends.grid)) / FULL_GRID)
-    # Such a day gets only the floor, which takes next to no time.
-    too_large = len(day.visits) > bounds.MOST_VISITS
-    return part * MERGE_SHARE, part * solve.bound_share / (25 if too_large else 1)
+def _shortfall(ends: Ends, solved: Sequence[Solved]) -> tuple[Finding, ...]:
+    """The grid shows an epsilon without any result, but not one that lacks only some."""
+    done, staffing = Counter(result.epsilon for result in solved), ends.staffing
+    due = {epsilon: staffing.rounds * staffing.hands_at(at) for at, epsilon in enumerate(ends.grid)}
+    lost = sum(due[epsilon] - count for epsilon, count in done.items())
+    what = f"{lost} of the {sum(due.values())} tasks that solve failed, so a better plan may exist."
+    return (Finding("front", None, None, "warning", what),) if lost else ()
+
+
+def _seconds(solved: Iterable[Solved]) -> dict[int, float]:
+    """For each epsilon, the sum over its rounds of the longest task."""
+    rounds: dict[int, dict[int, float]] = defaultdict(dict)
+    for each in solved:
+        own = rounds[each.epsilon]
+        own[each.round] = max(each.seconds, own.get(each.round, 0))
+    return {epsilon: sum(own.values()) for epsilon, own in rounds.items()}

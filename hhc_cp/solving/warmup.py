@@ -7,6 +7,7 @@ import numpy as np
 
 from hhc_cp.domain import Day, Location, Nurse, Rules, Service, Travel, Visit
 from hhc_cp.solving.bounds import prove
+from hhc_cp.solving.bounds.flow import flow_bounds
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.search import Search
 
@@ -21,3 +22,4 @@ def warm_up() -> None:
     Search(day, Rules(wait_price=1)).run(None, 0, Budget(0, rounds=1))
     known = Search(day, Rules()).run(None, 0, Budget(0, rounds=1))
     prove(day, Rules(), known, day.total_weight, Budget(0, rounds=100_000))
+    list(flow_bounds(day, Rules(), known.solutions[0].score, Budget(0, rounds=100)))

@@ -4,18 +4,22 @@ import logging
 from collections.abc import Callable, Mapping
 from datetime import date
 from functools import partial
+from itertools import count
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Lock
 from typing import Any
 
 from pandas import DataFrame
 
 from hhc_cp.domain.front import new_run_id
+from hhc_cp.domain.units import points
 from hhc_cp.intake import default_date, read_ahead, read_day
 from hhc_cp.publishing import files
 from hhc_cp.publishing.files import Place
 from hhc_cp.settings import Settings
+from hhc_cp.solving import Job, in_rounds
 from hhc_cp.workflow import steps
 from hhc_cp.workflow.solves import TRACE
 from hhc_cp.workflow.state import RunState
@@ -43,7 +47,7 @@ def run_steps(
     # Solving is left to the pool's daemon threads, so that an interrupt is heard at once.
     with (
         TemporaryDirectory(prefix="hhc-", ignore_cleanup_errors=True) as work,
-        ThreadPool(settings.solve.cores) as pool,
+        ThreadPool(1) as pool,
     ):
         tell("Reading and checking the input", 0, 1)
         run_id = new_run_id("plan")
@@ -59,11 +63,8 @@ def run_steps(
             ref = steps.snapshot(settings, service_date, run_id, source, work=work, force=force)
             steps.validate(ref)
         tell("Finding the two ends of the trade-off", 0, 1)
-        grid = pool.apply(steps.find_ends, [ref])
-        shared = RunState(ref)
-        tell("Solving each epsilon", 0, len(grid))
-        for done, _ in enumerate(pool.imap_unordered(partial(_solve, ref, shared), grid), 1):
-            tell("Solving each epsilon", done, len(grid))
+        pool.apply(steps.find_ends, [ref])
+        _solve_all(ref, shared := RunState(ref), tell)
         tell("Merging and checking the plans", 0, 1)
         pool.apply(steps.merge, [ref], {"shared": shared})
         if trace:
@@ -72,9 +73,24 @@ def run_steps(
         return steps.publish(ref)
 
 
-def _solve(ref: steps.Ref, shared: RunState, epsilon: float) -> None:
-    try:
-        steps.solve(ref, epsilon, shared=shared)
-    except Exception:
-        # The grid shows the hole, and the nurses still get a plan.
-        log.exception("The solve for epsilon %g failed.", epsilon)
+def _solve_all(ref: steps.Ref, shared: RunState, tell: OnProgress) -> None:
+    """After a failure the grid shows the hole, and the nurses still get a plan."""
+    ends, done, lock = shared.ends, count(1), Lock()
+    total = ends.staffing.rounds * len(ends.staffing.jobs(ends.grid, 0))
+
+    def solve(job: Job) -> None:
+        try:
+            steps.solve(ref, points(job.epsilon), job.round, job.hand, shared=shared)
+        except Exception:
+            log.exception("The solve for epsilon %g failed.", points(job.epsilon))
+        with lock:
+            tell("Solving each epsilon", next(done), total)
+
+    def bound(stretch: int) -> None:
+        try:
+            steps.bound(ref, stretch, shared=shared)
+        except Exception:
+            log.exception("The bounds of stretch %d failed.", stretch)
+
+    tell("Solving each epsilon", 0, total)
+    in_rounds(shared.effort, ends, solve, bound)

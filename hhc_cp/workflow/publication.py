@@ -1,6 +1,7 @@
 """Publishing a run: check it, render it, and hand the files to the store."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -59,11 +60,13 @@ def _render(run: Run, origin: Origin) -> dict[str, bytes]:
     from hhc_cp.publishing.tables import parquet_files
     from hhc_cp.report import render_report, render_workbook
 
-    contents = parquet_files(run) | {
-        RUN: dump_run(run),
-        "report.html": render_report(run).encode(),
-        "plan.xlsx": render_workbook(run),
-    }
+    with ThreadPoolExecutor(1) as aside:  # Compressing a large matrix leaves the interpreter free.
+        stored = aside.submit(dump_run, run)
+        contents = parquet_files(run) | {
+            "report.html": render_report(run).encode(),
+            "plan.xlsx": render_workbook(run),
+            RUN: stored.result(),
+        }
     from_instance = [Path(name).suffix.lower() for name in origin.inputs] == [".json"]
     if from_instance and run.choice.policy != "replan":  # A repaired day is not that instance.
         from hhc_cp.intake.udine import solution_json

@@ -1,6 +1,7 @@
-"""The steps that solve: find_ends, solve and merge."""
+"""The steps that solve: find_ends, solve, bound and merge."""
 
 import logging
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,8 @@ from hhc_cp.domain import Choice, Finding, Front, Rules, Run
 from hhc_cp.domain.units import cost_minutes, hundredths, points
 from hhc_cp.errors import NoPlanError
 from hhc_cp.publishing import files, stored
+from hhc_cp.publishing.files import Place
+from hhc_cp.solving.evidence import Evidence
 from hhc_cp.solving.faults import optional
 from hhc_cp.workflow.state import Ref, RunState
 from hhc_cp.workflow.steadying import steadied, steady_choice
@@ -21,6 +24,7 @@ from hhc_cp.workflow.workspace import Step
 log = logging.getLogger(__name__)
 
 TRACE = "trace.csv"
+_SOLVED, _EVIDENCE = TypeAdapter(solving.Solved), TypeAdapter(Evidence)
 
 
 def find_ends(ref: Ref) -> list[float]:
@@ -32,27 +36,46 @@ def find_ends(ref: Ref) -> list[float]:
     if not ends.evidence.solutions:
         raise _no_plan(state, proven=ends.evidence.impossible)
     files.write(folder / "ends.json", TypeAdapter(solving.Ends).dump_json(ends))
-    step.finish(folder, {})
+    jobs = [(points(job.epsilon), job.hand) for job in ends.staffing.jobs(ends.grid, 0)]
+    step.finish(folder, {"jobs": jobs, "rounds": ends.staffing.rounds})
     return [points(epsilon) for epsilon in ends.grid]
 
 
-def solve(ref: Ref, epsilon: float, *, shared: RunState | None = None) -> dict[str, Any]:
+def solve(
+    ref: Ref, epsilon: float, round: int = 0, hand: int = 0, *, shared: RunState | None = None
+) -> dict[str, Any]:
     """Solve one epsilon of the grid. `infeasible` is a result, not an error.
 
     Steps that run in one process pass one `shared` state, and then keep to one deadline.
     """
-    state, ceiling = shared or RunState(ref), hundredths(epsilon)
-    result = state.solves / f"solve-{ceiling}.json"
-    for stale in (state.solves / "merged.zip", result):
+    state, job = shared or RunState(ref), solving.Job(hundredths(epsilon), round, hand)
+    for stale in (state.solves / "merged.zip", _result(state, job)):
         stale.unlink(missing_ok=True)
     ends = state.ends if shared else replace(state.ends, deadline=None)
-    solved = solving.solve_epsilon(state.day, state.rules, state.effort, ends, ceiling)
-    files.write(result, TypeAdapter(solving.Solved).dump_json(solved))
+    earlier = []
+    for other in solving.informants(state.effort, ends, job):
+        with suppress(FileNotFoundError):
+            earlier.append(_SOLVED.validate_json(_result(state, other).read_bytes()))
+    solved = solving.solve_epsilon(state.day, state.rules, state.effort, ends, job, earlier)
+    files.write(_result(state, job), _SOLVED.dump_json(solved))
     if solved.trace:
         log.info(
             "The last gain came after %.1f s of %.1f.", solved.trace[-1].seconds, solved.seconds
         )
-    return {"epsilon": points(ceiling), "status": solved.status, "seconds": solved.seconds}
+    return {"epsilon": points(job.epsilon), "status": solved.status, "seconds": solved.seconds}
+
+
+def bound(ref: Ref, stretch: int, *, shared: RunState | None = None) -> dict[str, Any]:
+    """Find lower bounds for one stretch of the grid, beside the solves."""
+    state = shared or RunState(ref)
+    if stretch >= state.ends.staffing.bounders:  # The day has work for fewer than there might be.
+        return {"stretch": stretch, "bounds": 0}
+    result = state.solves / f"bound-{stretch}.json"
+    for stale in (state.solves / "merged.zip", result):
+        stale.unlink(missing_ok=True)
+    found = solving.bound_stretch(state.day, state.rules, state.effort, state.ends, stretch)
+    files.write(result, _EVIDENCE.dump_json(found))
+    return {"stretch": stretch, "bounds": len(found.bounds)}
 
 
 def merge(ref: Ref, *, shared: RunState | None = None) -> dict[str, Any]:
@@ -60,12 +83,15 @@ def merge(ref: Ref, *, shared: RunState | None = None) -> dict[str, Any]:
     state = shared or RunState(ref)
     day, rules = state.day, state.rules
     (state.solves / "merged.zip").unlink(missing_ok=True)
-    results = [file for file in files.children(state.solves) if file.name.startswith("solve-")]
-    solved = [TypeAdapter(solving.Solved).validate_json(file.read_bytes()) for file in results]
+    results = sorted(files.children(state.solves), key=lambda file: file.name)
+    solved = [_SOLVED.validate_json(f.read_bytes()) for f in results if f.name.startswith("solve-")]
+    bounded = [
+        _EVIDENCE.validate_json(f.read_bytes()) for f in results if f.name.startswith("bound-")
+    ]
     files.write(state.solves / TRACE, _trace(solved).encode())
     log.info("Cost against time is in %s.", files.redact(str(state.solves / TRACE)))
     ends = state.ends if shared else replace(state.ends, deadline=None)
-    front = solving.merge(day, rules, state.effort, ends, solved)
+    front = solving.merge(day, rules, state.effort, ends, solved, bounded)
     if not front.points:
         raise _no_epsilon_met(front, ends, rules)
     front, choice, withheld = _chosen(state, front)
@@ -76,6 +102,11 @@ def merge(ref: Ref, *, shared: RunState | None = None) -> dict[str, Any]:
     files.write(state.solves / "merged.zip", stored.dump_run(run))
     failed = sum(entry.status == "failed" for entry in front.grid)
     return {"points": len(front.points), "chosen": choice.point, "failed_epsilons": failed}
+
+
+def _result(state: RunState, job: solving.Job) -> Place:
+    later = f"-{job.round}-{job.hand}" if job.round or job.hand else ""
+    return state.solves / f"solve-{job.epsilon}{later}.json"
 
 
 def _chosen(state: RunState, solved: Front) -> tuple[Front, Choice, tuple[Finding, ...]]:
@@ -98,7 +129,7 @@ def _chosen(state: RunState, solved: Front) -> tuple[Front, Choice, tuple[Findin
 def _trace(solved: list[solving.Solved]) -> str:
     """A line for each gain, and one for the end of each solve."""
     lines = ["epsilon,seconds,engine,unserved,cost"]
-    for each in sorted(solved, key=lambda each: -each.epsilon):
+    for each in sorted(solved, key=lambda each: (-each.epsilon, each.round)):
         end = [last._replace(seconds=each.seconds, engine="end") for last in each.trace[-1:]]
         lines += [
             f"{points(each.epsilon):g},{seconds:.3f},{engine},{unserved},{cost_minutes(cost):.3f}"

@@ -1,4 +1,4 @@
-"""The steps of a run, in order: snapshot, validate, find_ends, solve, merge and publish.
+"""The steps of a run, in order: snapshot, validate, find_ends, solve, bound, merge and publish.
 
 Steps share only the work folder, and each can be run again. What they take and return is small,
 fit for JSON, and free of patient data.
@@ -29,7 +29,7 @@ from hhc_cp.workflow.continuity import LookAhead, remember
 from hhc_cp.workflow.demand import doubt_demand
 from hhc_cp.workflow.fingerprint import day_digest
 from hhc_cp.workflow.inputs import DayFiles
-from hhc_cp.workflow.solves import find_ends, merge, solve
+from hhc_cp.workflow.solves import bound, find_ends, merge, solve
 from hhc_cp.workflow.state import EARLIER, LIKE_PLAN, Ref, RunState
 from hhc_cp.workflow.succession import Kept, plan_to_keep, protect_repair, succeed
 from hhc_cp.workflow.workspace import Step, delete_old_work, open_workspace, read_result
@@ -37,6 +37,7 @@ from hhc_cp.workflow.workspace import Step, delete_old_work, open_workspace, rea
 __all__ = [
     "Ref",
     "begin_with",
+    "bound",
     "find_ends",
     "merge",
     "missing_inputs",

@@ -80,7 +80,9 @@ def test_an_unserved_visit_is_named_with_status_4(plan, tmp_path, folder):
 
 def test_a_failed_solve_leaves_a_hole_with_status_4(plan, tmp_path, folder, monkeypatch):
     solve = solving.solve_epsilon
-    monkeypatch.setattr(solving, "solve_epsilon", lambda *args: solve(*args) if args[-1] else 1 / 0)
+    monkeypatch.setattr(
+        solving, "solve_epsilon", lambda *args: solve(*args) if args[4].epsilon else 1 / 0
+    )
     status, printed = plan(write_inbox(tmp_path))
     assert status == 4
     assert "The solve failed for epsilon 0" in printed

@@ -151,7 +151,7 @@ def test_solvers_only_solve(cluster, night):
         folders = [folder for worker in workers for folder in task_logs(cluster, worker, "*")]
         return {folder.name.removeprefix("task_id=") for folder in folders}
 
-    assert tasks_of(*SOLVERS) == {"find_ends", "solve", "merge"}
+    assert tasks_of(*SOLVERS) == {"find_ends", "list_bounds", "solve", "merge"}
     assert not tasks_of("worker") & tasks_of(*SOLVERS)
 
 

@@ -43,7 +43,8 @@ def configure(airflow_home, tmp_path, monkeypatch, receiver):
             "notify": {"webhook": receiver.url, "heartbeat": receiver.url},
         }
         for name, keys in changes.items():
-            sections[name] = sections.get(name, {}) | keys
+            merged = sections.get(name, {}) | keys
+            sections[name] = {key: value for key, value in merged.items() if value is not None}
         file = write_settings(tmp_path, timezone=timezone, **sections)
         monkeypatch.setenv("HHC_CONFIG", str(file))
 

@@ -75,7 +75,8 @@ def test_the_settings_shape_the_dag(configure):
     dag = load_dag("hhc_nightly")
 
     assert (dag.timetable.expression, str(dag.timetable.timezone)) == ("30 18 * * *", "Europe/Rome")
-    assert {t.task_id for t in dag.tasks if t.queue == "big"} == {"find_ends", "solve", "merge"}
+    solving = "find_ends solve list_bounds bound second_round third_round merge"
+    assert {t.task_id for t in dag.tasks if t.queue == "big"} == set(solving.split())
     solve = dag.get_task("solve")
     assert (solve.max_active_tis_per_dag, dag.max_active_tasks, solve.retries) == (40, 40, 4)
     assert [deadline.interval for deadline in dag.deadline] == [timedelta(minutes=90)]

@@ -9,6 +9,7 @@ from tests.orchestration.support import DAY, PRIVATE, copy_paper_10, write_priva
 
 BEFORE_SOLVING = ["service_date", "wait_for_demand", "snapshot", "validate", "find_ends"]
 AFTER_SOLVING = ["merge", "publish", "all_solved"]
+ON_A_CLUSTER = ["list_bounds", "bound", "list_rounds", "second_round", "third_round"]
 TWO_INSULINS = "Philippa-2,Philippa,insulin,14:00,15:00"
 
 
@@ -30,10 +31,10 @@ def break_solves(monkeypatch):
     def install(broken):
         solve = steps.solve
 
-        def faulty(ref, epsilon):
+        def faulty(ref, epsilon, *job):
             if broken(epsilon):
                 raise KeyError(PRIVATE[0])
-            return solve(ref, epsilon)
+            return solve(ref, epsilon, *job)
 
         monkeypatch.setattr(steps, "solve", faulty)
 
@@ -74,7 +75,8 @@ def test_paper_10_gives_its_proven_front(run_dag, configure, inbox, table, recei
 
     assert outcome.run.state == "success"
     solves = [f"ε = {epsilon:g}" for epsilon in table("grid").epsilon]
-    assert outcome.states == dict.fromkeys(BEFORE_SOLVING + solves + AFTER_SOLVING, "success")
+    done = dict.fromkeys([*BEFORE_SOLVING, *solves, "solving_ended", *AFTER_SOLVING], "success")
+    assert outcome.states == done | dict.fromkeys(ON_A_CLUSTER, "skipped")
     assert front_of(table) == front
     assert set(table("front").status) == {"optimal"}
     [(asset, summary)] = asset_events(outcome)
@@ -122,7 +124,7 @@ def test_a_day_without_visits_is_alerted_and_replaces_a_plan_only_by_force(
 
     outcome = run_dag(run_conf={"service_date": str(DAY), "force": True})
 
-    assert set(outcome.states.values()) == {"success"}
+    assert set(outcome.states.values()) == {"success", "skipped"}
     assert receiver.events()[2:] == ["demand_low"]
     assert table("plan").empty
     assert list(table("front").travel_min) == [0]
@@ -159,7 +161,7 @@ def test_an_infeasible_epsilon_is_a_result_not_a_failure(run_dag, configure, inb
 
     outcome = run_dag()
 
-    assert set(outcome.states.values()) == {"success"}
+    assert set(outcome.states.values()) == {"success", "skipped"}
     assert grid_of(table) == {8: "optimal", 5: "infeasible"}
     assert front_of(table) == [(8, 600.430)]
 
@@ -198,6 +200,36 @@ def test_the_ends_are_published_when_every_solve_fails(
     # The cost at the least downgrading is a solve's to find.
     assert (front_of(table)[0], front_of(table)[-1][0]) == ((11, 469.728), 3)
     assert PRIVATE[0] in next(tmp_path.glob("work/*/*/failure-solve-0.txt")).read_text()
+
+
+@pytest.mark.slow
+def test_a_cluster_solves_in_rounds_with_bounds_beside_and_outlives_a_failed_task(
+    run_dag, configure, inbox, table, monkeypatch
+):
+    from hhc_cp.settings import planning
+    from hhc_cp.workflow import steps
+
+    def faulty(ref, epsilon, round, hand, solve=steps.solve):
+        return 1 / 0 if (epsilon, round) == (6, 1) else solve(ref, epsilon, round, hand)
+
+    monkeypatch.setattr(planning, "_local_cores", lambda: 1)
+    monkeypatch.setattr(steps, "solve", faulty)
+    solve = {"iterations": None, "workers": 4, "epsilons": [11, 6]}
+    configure(solve=solve, schedule={"retries": 0})
+    copy_paper_10(inbox)
+
+    outcome = run_dag()
+
+    def states(task):
+        return {ti.rendered_map_index: ti.state for ti in outcome.instances(task)}
+
+    every = dict.fromkeys(["ε = 11", "ε = 6", "ε = 11 (2)"], "success")
+    assert states("solve") == states("third_round") == every
+    assert states("second_round") == every | {"ε = 6": "failed"}
+    assert [ti.state for ti in outcome.instances("bound")] == ["success"]
+    assert (outcome.states["publish"], outcome.run.state) == ("success", "failed")
+    assert grid_of(table) == {11: "optimal", 6: "optimal"}
+    assert table("findings").message.str.contains("1 of the 9 tasks that solve").sum() == 1
 
 
 def test_missing_demand_alerts_early_then_times_out_naming_the_table(

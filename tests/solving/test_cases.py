@@ -39,8 +39,8 @@ def test_a_lone_nurse_leaves_every_two_nurse_visit_unserved(plan_case):
 
 
 def test_an_impossible_visit_costs_neither_time_nor_the_proof(plan_case, monkeypatch):
-    searched, build = [], driver.build_problem
-    monkeypatch.setattr(driver, "build_problem", lambda *a: searched.append(a[0]) or build(*a))
+    searched, build = [], driver.shared_problem
+    monkeypatch.setattr(driver, "shared_problem", lambda *a: searched.append(a[0]) or build(*a))
     assert (
         plan_case("one-impossible-visit", solve="iterations = 100_000\nbound_share = 0.8")[0] == 4
     )

@@ -9,7 +9,7 @@ from hhc_cp.checker import check
 from hhc_cp.domain import Plan, Rules
 from hhc_cp.example import generate_day
 from hhc_cp.settings.planning import SolveSettings
-from hhc_cp.solving import find_ends, merge, solve_epsilon, solver, stages
+from hhc_cp.solving import Job, find_ends, merge, solve_epsilon, solver, stages
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.evidence import workdays_of
 from hhc_cp.solving.pool import Pool
@@ -35,14 +35,14 @@ def test_a_solve_takes_its_part_of_what_is_left(ends, monkeypatch, deadline, pos
     given = []
     monkeypatch.setattr(stages, "monotonic", lambda: 0)
     monkeypatch.setattr(solver.Solver, "least_cost", lambda _, e, budget: given.append(budget))
-    solve_epsilon(TOWN, Rules(), TIMED, replace(ends, deadline=deadline), ends.grid[position])
+    solve_epsilon(TOWN, Rules(), TIMED, replace(ends, deadline=deadline), Job(ends.grid[position]))
     assert given[0].seconds == pytest.approx(seconds)
 
 
 def test_after_the_deadline_nothing_is_set_up_and_the_run_says_so(ends, monkeypatch):
-    monkeypatch.setattr(driver, "build_problem", lambda *_: pytest.fail("It was set up."))
+    monkeypatch.setattr(driver, "shared_problem", lambda *_: pytest.fail("It was set up."))
     late = replace(ends, deadline=0)
-    solved = [solve_epsilon(TOWN, Rules(), TIMED, late, epsilon) for epsilon in ends.grid]
+    solved = [solve_epsilon(TOWN, Rules(), TIMED, late, Job(epsilon)) for epsilon in ends.grid]
     front = merge(TOWN, Rules(), TIMED, late, solved)
     assert {entry.status for entry in front.grid} == {"feasible"}
     assert ["got no time" in finding.message for finding in front.findings] == [True]
@@ -55,7 +55,7 @@ def test_a_grid_that_cannot_be_covered_is_said_at_once_and_still_answered(caplog
     assert "cannot be covered in 0.5 s" in caplog.text
     assert (len(ends.grid), ends.grid[0]) == (12, TOWN.total_weight)
 
-    solved = [solve_epsilon(TOWN, Rules(), solve, ends, epsilon) for epsilon in ends.grid]
+    solved = [solve_epsilon(TOWN, Rules(), solve, ends, Job(epsilon)) for epsilon in ends.grid]
     front = merge(TOWN, Rules(), solve, ends, solved)
     assert [e.epsilon for e in front.grid] == list(
         range(TOWN.total_weight, ends.grid[-1] - 1, -100)

@@ -37,7 +37,6 @@ def broken(*_, name="a patient's name"):
         ("merging.bound_front", "Bounding"),
         ("merging.recombine", "Recombining"),
         ("solver.recombine", "Recombining"),
-        ("interval.polish", "Polishing"),
     ],
 )
 def test_a_step_that_fails_is_a_finding(monkeypatch, target, step):

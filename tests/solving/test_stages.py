@@ -1,4 +1,3 @@
-from dataclasses import replace
 from random import Random
 
 import pytest
@@ -12,11 +11,12 @@ from hhc_cp.example import generate_day
 from hhc_cp.intake import read_day
 from hhc_cp.settings import Settings
 from hhc_cp.settings.planning import SolveSettings
-from hhc_cp.solving import find_ends, interval, merge, solve_epsilon, solve_front
+from hhc_cp.solving import Job, find_ends, interval, merge, solve_epsilon, solve_front
 from hhc_cp.solving.budget import Budget
 from hhc_cp.solving.counting import by_counting
 from hhc_cp.solving.evidence import workdays_of
 from hhc_cp.solving.grid import lay_grid
+from hhc_cp.solving.parts import Cutter
 from hhc_cp.solving.pool import Pool, recombine
 from hhc_cp.solving.search import Search
 from tests.builders import DATE, day, nurse, plan, route, visit
@@ -72,7 +72,7 @@ def test_a_seed_repeats_under_an_iteration_limit():
 def test_a_failed_epsilon_leaves_a_hole_and_the_ends_remain():
     town = generate_day(12, seed=2)
     ends = find_ends(town, Rules(), QUICK)
-    solved = [solve_epsilon(town, Rules(), QUICK, ends, epsilon) for epsilon in ends.grid[1:]]
+    solved = [solve_epsilon(town, Rules(), QUICK, ends, Job(epsilon)) for epsilon in ends.grid[1:]]
     front = merge(town, Rules(), QUICK, ends, solved)
     assert [entry.status == "failed" for entry in front.grid] == [True] + [False] * len(solved)
     assert front.points[0].score.downgrading == ends.grid[0]
@@ -151,23 +151,24 @@ def test_the_pool_joins_the_good_halves_of_two_plans():
     assert (verdict.breaches, minutes(verdict.score.travel)) == ((), 42)
 
 
-def test_cp_sat_improves_a_few_routes_of_a_large_day_and_keeps_the_rest_valid():
+def test_cp_sat_improves_a_part_of_a_day_and_the_whole_stays_valid():
     town, rules = generate_day(60, seed=4), Rules(max_late=10_000)
     rough = Search(town, rules).run(None, town.total_weight, Budget(0, rounds=1)).solutions[0]
-    costs, epsilon = [], rough.score.downgrading
-    for seed in range(4):
-        polished = interval.polish(town, rules, rough, epsilon, Budget(0, 4000), Random(seed))
-        verdict = check(town, rules, polished)
-        assert not verdict.breaches
-        assert replace(verdict.score, cost=0, travel=0) <= replace(rough.score, cost=0, travel=0)
-        costs.append(verdict.score.cost)
-    assert min(costs) < rough.score.cost
+    plan = rough.plan
+    for part in Cutter(town, rules).divide(plan, 3, Random(0)):
+        missed, budget = (0,) * len(part.day.ranks), Budget(0, 4000)
+        answer = interval.least_cost(part.day, rules, missed, part.downgrading, part.plan, budget)
+        plan = plan.with_routes_of(part.day.nurse, answer.plan)
+    verdict = check(town, rules, plan)
+    assert not verdict.breaches and not any(verdict.score.missed)
+    assert verdict.score.cost < rough.score.cost
+    assert verdict.score.downgrading <= rough.score.downgrading
 
 
 def test_a_solve_leaves_a_trace_of_its_gains():
     town, solve = generate_day(100, seed=3), QUICK.model_copy(update={"epsilons": (1e6,)})
     ends = find_ends(town, Rules(), solve)
-    solved = solve_epsilon(town, Rules(), solve, ends, ends.grid[0])
+    solved = solve_epsilon(town, Rules(), solve, ends, Job(ends.grid[0]))
     merits = [(gain.unserved, gain.cost) for gain in solved.trace]
     assert len(merits) > 2 and merits == sorted(set(merits), reverse=True)
     assert merits[-1][1] == solved.evidence.solutions[0].score.cost

@@ -51,11 +51,11 @@ class Journeys:
             ticks[idx] = self._parse(raw[idx])
         return ticks
 
-    def _plain(self, raw: Sequence[Any]) -> list[Any]:
+    def _plain(self, raw: Sequence[Any]) -> Sequence[Any]:
         """Cells for `float`, with NaN for those that need a closer look."""
         if self.comma:
             return [str(c).replace(",", ".") if c and "." not in str(c) else np.nan for c in raw]
-        return [cell or np.nan for cell in raw]
+        return raw if all(raw) else [cell or np.nan for cell in raw]
 
     def _ticks(self, cell: object) -> int:
         try:

@@ -29,13 +29,18 @@ class Box:
         self.reach = np.where(strained, (2 if exhausted else 1.5) * self.reach, narrower)
 
 
-def first_prices(formulation: Formulation, cost: int | None) -> Prices:
-    """A guess at the duals: most of `cost`, shared among the visits by how remote they are."""
+def first_prices(formulation: Formulation, cost: int | None, flow: Floats | None = None) -> Prices:
+    """A guess at the duals: most of `cost`, shared among the visits by how remote they are.
+
+    The prices of the `flow` bound say that better.
+    """
     network = formulation.network
     ways_in = [network.cheapest]
     ways_in += [crew.first_cost for crew in network.crews[:1]]
     nearest = np.sort(np.vstack(ways_in), axis=0)[:4] / COST_MINUTE
     remoteness = np.where(np.isfinite(nearest), nearest, 0).sum(axis=0) / 4
+    if flow is not None:
+        remoteness = flow.clip(0)
     if cost and remoteness.any():
         remoteness *= 0.8 * cost / COST_MINUTE / (remoteness @ network.demand)
     duals = np.zeros(formulation.size)

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hhc_cp.solving.bounds.labels import CUT_WORDS
-from hhc_cp.solving.bounds.network import Flags, Floats, Ints, Network, Path
+from hhc_cp.solving.bounds.network import Flags, Floats, Ints, Network, Path, packed
 
 MOST_PRICED = 64 * CUT_WORDS
-PER_ROUND = 80
-PER_VISIT = 4
+PER_ROUND = 160
+PER_VISIT = 6
 LEAST_VIOLATION = 0.03
 FULL_MEMORY_UP_TO = 50
 """On days of so few visits pricing is quick anyway."""
@@ -38,13 +38,10 @@ def coefficients(cuts: Sequence[Cut], stops: Ints, size: int) -> Ints:
     return pairs
 
 
-def as_bits(cuts: Sequence[Cut], size: int) -> tuple[Ints, Ints]:
-    """For each visit, the cuts that it belongs to, and those that remember across it."""
-    members, memory = (
-        np.packbits(flags, axis=1, bitorder="little").view("<i8")
-        for flags in _incidence(cuts, size, MOST_PRICED)
-    )
-    return members, memory
+def as_bits(cuts: Sequence[Cut], size: int) -> tuple[Ints, Ints, Ints]:
+    """Each visit's cuts and those that remember across it, and then each cut's memory."""
+    members, memory = _incidence(cuts, size, len(cuts))
+    return packed(members), packed(memory), packed(memory.T)
 
 
 def violated(network: Network, support: dict[Path, float]) -> list[Cut]:

@@ -1,20 +1,24 @@
 """The rows of the master problem, in whole numbers, shared by the LP and by set partitioning.
 
 The rows are, in order: one for each visit, one for each crew, the epsilon row, rows for unserved
-visits and skills' tallies, and last the cuts.
+visits, skills' tallies and care, and last the cuts.
 """
 
 from collections.abc import Sequence
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 
 from hhc_cp.domain import Day, Rules
+from hhc_cp.domain.units import MINUTE
 from hhc_cp.schedule.limits import weight_unit
 from hhc_cp.solving.bounds import cuts
-from hhc_cp.solving.bounds.network import MAX_SKILLS, Crew, Floats, Ints, Network, Path, padded
+from hhc_cp.solving.bounds.network import MAX_SKILLS, Crew, Floats, Network, Path, padded
 from hhc_cp.solving.evidence import Evidence
 from hhc_cp.solving.partition import Column
+
+CARE_UNIT = 10 * MINUTE
+"""Keeps the rows of care on the scale of the others."""
 
 
 class Formulation:
@@ -41,6 +45,13 @@ class Formulation:
             for crew in network.crews
         ]
         """By crew and bit: the row that the use of a skill counts in, and by how much."""
+        self.care = network.duration / CARE_UNIT
+        self.care_rows = {
+            crew.nurses[0].id: self._add_fairness(crew)
+            for crew in network.crews
+            if crew.shift == 0 and network.fair_price
+        }
+        """By a crew's first nurse."""
         self.size = len(self._limits)
 
     def crew_row(self, crew: int) -> int:
@@ -54,16 +65,18 @@ class Formulation:
         lower, upper = np.array(self._limits + [(-inf, 1)] * cut_count, np.float64).T
         return lower, upper
 
-    def entries(self, paths: list[Path], active: Sequence[cuts.Cut]) -> Ints:
+    def entries(self, paths: list[Path], active: Sequence[cuts.Cut]) -> Floats:
         """A line for each path, with its coefficient in each row."""
         network, stops = self.network, padded(paths)
-        entries = np.zeros((len(paths), self.size), np.int64)
+        entries = np.zeros((len(paths), self.size))
         line, place = np.nonzero(stops >= 0)
         np.add.at(entries, (line, stops[line, place]), 1)
         crew_of = np.array([crew for crew, _ in paths], np.int64)
         for crew in np.unique(crew_of):
             lines = np.flatnonzero(crew_of == crew)
             entries[lines, self.crew_row(crew)] = 1
+            if (row := self.care_rows.get(network.crews[crew].nurses[0].id)) is not None:
+                entries[lines, row] = entries[lines, : network.size] @ self.care
             bits = np.append(network.crews[crew].skill_bit, 0)[stops[lines]]
             used = np.bitwise_or.reduce(bits, axis=1)
             for bit, (row, amount) in enumerate(self.skill_entries[crew]):
@@ -95,6 +108,17 @@ class Formulation:
             for idx, visit in enumerate(day.visits)
             if visit.skip_price is not None
         ]
+
+    def _add_fairness(self, crew: Crew) -> int:
+        """A crew's care is its share, but for tallies that pay. Their price is convex, so pooling
+        the nurses' shares can only lower it."""
+        share = len(crew.nurses) * self.network.day.fair_shares[crew.nurses[0].id] / CARE_UNIT
+        row, price = self._add_row(share, share), self.network.fair_price * CARE_UNIT
+        most = ceil(share + self.care @ self.network.demand)
+        for sign in (1, -1):
+            self.tallies.append(Column(price, {row: sign}, most=ceil(share / 4)))
+            self.tallies.append(Column(2 * price, {row: sign}, most=most))
+        return row
 
     def _skill_entry(self, crew: Crew, skill: str, branching: bool) -> tuple[int, int]:
         nurse = crew.nurses[0]

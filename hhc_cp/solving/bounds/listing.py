@@ -25,7 +25,7 @@ from hhc_cp.solving.bounds.labels import (
     serve,
     travel,
 )
-from hhc_cp.solving.bounds.network import Floats, Ints, Path
+from hhc_cp.solving.bounds.network import Floats, Ints, Path, packed
 from hhc_cp.solving.bounds.pricing import POOL, STEPS_PER_ROUND, TOLERANCE, Effort, Pricer, stops_of
 from hhc_cp.solving.bounds.relaxation import Certificate
 from hhc_cp.solving.jit import inner_kernel, kernel
@@ -78,12 +78,10 @@ def paths_within(
 
 def _sets(key: Ints, capacity: int) -> Sets:
     words = len(key) // 64 + 1
-    same = np.zeros((len(key), 64 * words), np.bool_)
-    same[:, : len(key)] = key[:, None] == key
     return Sets(
         np.zeros((capacity, words), np.int64),
         np.zeros(capacity),
-        np.packbits(same, axis=1, bitorder="little").view("<i8"),
+        packed(key[:, None] == key),
         np.zeros(capacity | 1, np.int64),
         np.zeros(capacity, np.int64),
     )
@@ -113,7 +111,7 @@ def _list_paths(
                 break
             new = labels.pool[labels.state[COUNT]]
             steps += 1
-            if _clashes(sets, idx, to) or not travel(graph, terms, labels.pool[idx], to, new):
+            if _clashes(sets, idx, to) or not travel(graph, terms, labels.pool[idx], to, 0, new):
                 continue
             _, tail, compared = best_join(graph, terms, new, home, limit)
             steps += compared

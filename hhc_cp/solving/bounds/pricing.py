@@ -13,10 +13,10 @@ from hhc_cp.schedule.limits import NEVER
 from hhc_cp.solving.bounds.cuts import Cut, as_bits
 from hhc_cp.solving.bounds.formulation import Formulation
 from hhc_cp.solving.bounds.labels import (
+    BANDS,
     BUCKET,
     BUCKETS,
     COUNT,
-    CUT_WORDS,
     LABEL,
     NONE,
     OVERFLOWED,
@@ -25,10 +25,11 @@ from hhc_cp.solving.bounds.labels import (
     Labels,
     Scope,
     Terms,
+    lay_ceilings,
     sweep,
 )
 from hhc_cp.solving.bounds.neighbours import Neighbours
-from hhc_cp.solving.bounds.network import Arcs, Flags, Floats, Ints, Network, Path
+from hhc_cp.solving.bounds.network import Arcs, Flags, Floats, Ints, Network, Path, packed
 from hhc_cp.solving.budget import Budget
 
 POOL = 600_000
@@ -81,13 +82,18 @@ class _Ways(NamedTuple):
     open: Flags
     idle: Floats
     """The least wait on each arc, in visits that could have been made meanwhile."""
+    successors: tuple[Ints, Ints]
 
     @classmethod
     def of(cls, network: Network, arcs: Arcs) -> Self:
         cost = arcs.cost / COST_MINUTE
         wait = np.maximum(network.earliest - network.latest[:, None] - arcs.lag, 0)
         idle = wait / max(1, arcs.lag.sum() / max(1, arcs.lag.size))
-        return cls((cost, arcs.lag), (cost.T.copy(), arcs.lag.T.copy()), arcs.open, idle)
+        order = np.arange(network.size, dtype=np.float64)
+        successors = _ranked(order, arcs.open), _ranked(order, arcs.open.T)
+        return cls(
+            (cost, arcs.lag), (cost.T.copy(), arcs.lag.T.copy()), arcs.open, idle, successors
+        )
 
 
 class Pricer:
@@ -99,7 +105,8 @@ class Pricer:
         self.ahead, self.behind = _labels(network.size), _labels(network.size)
         self.opens = int(network.earliest.min(initial=0))
         self.closes = int(network.latest.max(initial=self.opens))
-        self._turns = [(self.opens + self.closes) // 2] * len(network.crews)
+        self._spans = [crew.span for crew in network.crews]
+        self._turns = [(first + last) // 2 for first, last in self._spans]
         self._ways = {mode: _Ways.of(network, arcs) for mode, arcs in network.arcs.items()}
         self._exact_due = 0.0
 
@@ -109,7 +116,7 @@ class Pricer:
         return self.budget.spent >= self._exact_due
 
     def price(self, prices: Prices, effort: Effort) -> Priced:
-        graphs, crews = self.graphs(prices), len(self.network.crews)
+        graphs, crews = self.graphs(prices, effort), len(self.network.crews)
         began = self.budget.spent
         paths, least, exact = [], np.zeros(crews), effort == Effort.EXACT
         for crew in range(crews):
@@ -125,28 +132,36 @@ class Pricer:
             self._exact_due = self.budget.spent + PATIENCE * (self.budget.spent - began)
         return Priced(paths, least, exact)
 
-    def graphs(self, prices: Prices) -> list[tuple[Graph, Graph]]:
+    def graphs(self, prices: Prices, effort: Effort = Effort.EXACT) -> list[tuple[Graph, Graph]]:
         """For each crew, the graph of its mode and its mirror image."""
         network, near = self.network, prices.neighbours
         binding, cut_duals = prices.binding()
-        cut_price = np.zeros((CUT_WORDS, 64))
+        members, memory, cut_keepers = as_bits(binding, network.size)
+        cut_price = np.zeros((-(-len(binding) // 64), 64))
         cut_price.flat[: len(binding)] = -cut_duals
-        cut_bits = as_bits(binding, network.size)
+        keepers = packed(near.position.T != NONE), cut_keepers
         gain = prices.duals[: network.size]
 
-        def graph(cost: Floats, lag: Ints, earliest: Ints, latest: Ints, order: Ints) -> Graph:
+        def graph(cost: Floats, lag: Ints, latest: Ints, order: Ints) -> Graph:
             expiry = np.full(network.size, -NEVER)
             np.maximum.at(expiry, network.key, latest)
-            memory = network.key, expiry, near.keys, near.position
-            return Graph(cost, lag, earliest, latest, order, *memory, *cut_bits, cut_price)
+            keys = network.key, expiry, near.keys, near.position
+            return Graph(cost, lag, order, *keys, members, memory, cut_price, *keepers)
 
         graphs = {}
         for mode, ways in self._ways.items():
-            appeal = ways.onward[0] + 0.5 * np.abs(gain).sum() / max(1, network.size) * ways.idle
-            onward, back = _ranked(appeal - gain, ways.open), _ranked(appeal.T - gain, ways.open.T)
+            onward, back = ways.successors
+            if effort != Effort.EXACT:
+                appeal = (
+                    ways.onward[0] + 0.5 * np.abs(gain).sum() / max(1, network.size) * ways.idle
+                )
+                onward, back = (
+                    _ranked(appeal - gain, ways.open),
+                    _ranked(appeal.T - gain, ways.open.T),
+                )
             graphs[mode] = (
-                graph(*ways.onward, network.earliest, network.latest, onward),
-                graph(*ways.back, -network.latest, -network.earliest, back),
+                graph(*ways.onward, network.latest, onward),
+                graph(*ways.back, -network.earliest, back),
             )
         return [graphs[crew.mode] for crew in network.crews]
 
@@ -156,12 +171,25 @@ class Pricer:
         entries = self.formulation.skill_entries[idx]
         prize = np.array([duals[row] * amount for row, amount in entries], np.float64)
         toll = crew.surcharge / COST_MINUTE - duals[: self.network.size]
+        if (care_row := self.formulation.care_rows.get(crew.nurses[0].id)) is not None:
+            toll -= duals[care_row] * self.formulation.care
         bits = crew.skill_bit * (prize.any() or crew.forbidden != NONE)
         shared = crew.eligible, toll, bits, prize, crew.forbidden, crew.max_stops
         out, home = crew.first_cost / COST_MINUTE, crew.last_cost / COST_MINUTE
+        pace = crew.rest, self.network.wait_price / COST_MINUTE
+        mirrored = -crew.latest[::-1], -crew.earliest[::-1]
         return (
-            Terms(*shared, crew.first_start, out, crew.last_start, home),
-            Terms(*shared, -crew.last_start, home, -crew.first_start, out),
+            Terms(
+                *shared,
+                crew.first_start,
+                out,
+                crew.last_start,
+                home,
+                crew.earliest,
+                crew.latest,
+                *pace,
+            ),
+            Terms(*shared, -crew.last_start, home, -crew.first_start, out, *mirrored, *pace),
         )
 
     def sweep_back(self, graph: Graph, terms: Terms, turn: int, effort: Effort) -> None:
@@ -170,6 +198,7 @@ class Pricer:
         clear(self.behind)
         scope = Scope(-self.closes, -turn - 1, WIDTH[effort], effort == Effort.QUICK)
         unwanted = self._finds(-np.inf)
+        lay_ceilings(terms, scope, self.behind, self.ahead, -np.inf)
         while steps := sweep(graph, terms, scope, self.behind, self.ahead, unwanted):
             self.budget.spend(steps / STEPS_PER_ROUND)
 
@@ -184,12 +213,14 @@ class Pricer:
         turn, finds = self._turns[crew], self._finds(worth)
         self.sweep_back(graphs[1], terms[1], turn, effort)
         scope = Scope(self.opens, turn, WIDTH[effort], effort == Effort.QUICK)
+        lay_ceilings(terms[0], scope, self.ahead, self.behind, worth)
         while steps := sweep(graphs[0], terms[0], scope, self.ahead, self.behind, finds):
             self.budget.spend(steps / STEPS_PER_ROUND)
         self.budget.spend(ROUNDS_PER_CALL)
         # Labels multiply along a path, so the work is least when the two sweeps share it evenly.
         ahead, behind = self.ahead.state[COUNT], self.behind.state[COUNT]
-        room = turn - self.opens if ahead > behind else self.closes - turn
+        first, last = self._spans[crew]
+        room = turn - first if ahead > behind else last - turn
         self._turns[crew] += int(0.1 * room * (behind - ahead) / (behind + ahead))
         return finds
 
@@ -226,6 +257,10 @@ def _labels(size: int) -> Labels:
         np.zeros((size, min(SHELVES // max(size, 1), 8191)), LABEL),
         np.zeros(size, np.int64),
         np.zeros(3, np.int64),
+        np.zeros((2, size // 64 + 1), np.int64),
+        np.zeros(size + 1, np.int64),
+        np.zeros((2, 2, size, BANDS)),
+        np.zeros((2, size), np.int64),
     )
 
 

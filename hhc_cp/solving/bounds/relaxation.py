@@ -6,6 +6,7 @@ exactly, so it holds whatever the LP solver did and whenever the work stops.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import compress
 from math import ceil, floor, inf
 
 import numpy as np
@@ -100,7 +101,8 @@ class Relaxation:
             return False
         support, centre, size = self.optimum.support, self.centre, self.formulation.size
         wider = centre.neighbours.forbidding(list(support))
-        kept, kept_duals = centre.binding()
+        in_use = (centre.duals[size:] != 0) | (self.optimum.duals[size:] != 0)
+        kept, kept_duals = list(compress(centre.cuts, in_use)), centre.duals[size:][in_use]
         cyclic = sum(x for (_, stops), x in support.items() if len({*stops}) < len(stops))
         new = []
         if wider is None or cyclic < MOSTLY_CYCLES * sum(support.values()):

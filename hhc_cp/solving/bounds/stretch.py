@@ -4,10 +4,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from hhc_cp.domain import Score
-from hhc_cp.solving.bounds.box import first_prices
 from hhc_cp.solving.bounds.formulation import Formulation
 from hhc_cp.solving.bounds.network import Path
-from hhc_cp.solving.bounds.pricing import Pricer
+from hhc_cp.solving.bounds.pricing import Pricer, Prices
 from hhc_cp.solving.bounds.relaxation import Relaxation
 from hhc_cp.solving.bounds.schedules import as_workdays, known_paths
 from hhc_cp.solving.budget import Budget, OutOfBudgetError
@@ -33,8 +32,14 @@ class Anchor:
 
 class Stretch:
     def __init__(
-        self, formulation: Formulation, known: Evidence, points: list[Score], budget: Budget
+        self,
+        formulation: Formulation,
+        known: Evidence,
+        points: list[Score],
+        start: Prices,
+        budget: Budget,
     ) -> None:
+        self.start = start
         self.formulation, self.known, self.points = formulation, known, points
         self.network, self.pricer = formulation.network, Pricer(formulation, budget)
         self.anchors: dict[Score, Anchor] = {}
@@ -74,11 +79,10 @@ class Stretch:
             donor = self._strongest(point)
             return Anchor(donor.relaxation.moved_to(epsilon, self._plan_paths(point)), donor.depth)
         paths = self._plan_paths(point) + known_paths(self.network, self.known)
-        start = first_prices(self.formulation, point.cost)
-        return Anchor(Relaxation(self.formulation, epsilon, start, paths))
+        return Anchor(Relaxation(self.formulation, epsilon, self.start, paths))
 
     def _plan_paths(self, point: Score) -> list[Path]:
-        own = tuple(solution for solution in self.known.solutions if solution.score == point)
+        own = tuple(filter(None, [self.known.best(point.downgrading)]))
         return known_paths(self.network, Evidence(own))
 
     def _strongest(self, point: Score) -> Anchor:

@@ -7,7 +7,6 @@ from hhc_cp.solving.interval.goals import (
     least_downgrading,
     serve_most,
 )
-from hhc_cp.solving.interval.neighbourhood import polish
 from hhc_cp.solving.interval.steadying import steady
 
 __all__ = [
@@ -15,7 +14,6 @@ __all__ = [
     "best_timed",
     "least_cost",
     "least_downgrading",
-    "polish",
     "serve_most",
     "steady",
 ]

@@ -204,7 +204,13 @@ def _horizon(day: Day, rules: Rules) -> int:
     shifts = [shift for nurse in day.nurses for shift in nurse.shifts]
     rests = [shift.rest for shift in shifts if shift.rest]
     fixed = [
-        max(v.latest, v.earliest, v.pinned_start or 0, *(w for w, _ in v.windows))
+        max(
+            v.latest,
+            v.earliest,
+            v.pinned_start or 0,
+            *(v.confined or ())[:1],
+            *(w for w, _ in v.windows),
+        )
         for v in day.visits
     ]
     step = day.travel.longest + start_unit(rules) + CALL_GAP * rules.calls_apart

@@ -55,7 +55,11 @@ class Boundary:
         lay_out(self.problem, state, work, np.array(rows, np.int64).reshape(-1, 4), True)
 
     def unload(self, state: State, work: Scratch) -> Solution | None:
-        """The state as a priced plan, or None if it falls short of the rules."""
+        plan = self.plan_of(state, work)
+        return Solution(plan, pricing.score(self.day, self.rules, plan)) if plan else None
+
+    def plan_of(self, state: State, work: Scratch) -> Plan | None:
+        """None if the state falls short of the rules."""
         rules = self.rules
         skilless = rules.leave_skill_unused and not all(n.skills for n in self.day.nurses)
         if (
@@ -65,8 +69,7 @@ class Boundary:
         ):
             return None
         starts = self._starts(state, work)
-        plan = Plan(tuple(self._route_of(state, starts, nodes) for nodes in self._walk(state)))
-        return Solution(plan, pricing.score(self.day, rules, plan))
+        return Plan(tuple(self._route_of(state, starts, nodes) for nodes in self._walk(state)))
 
     def note_workdays(self, state: State, work: Scratch, workdays: dict[Hashable, Workday]) -> None:
         """Add the state's workdays, or move them to the end if they are there already."""

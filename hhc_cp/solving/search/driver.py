@@ -13,7 +13,7 @@ from hhc_cp.solving.evidence import Evidence, Workday, non_dominated
 from hhc_cp.solving.search.annealing import CONTROL, Archive, anneal, new_archive
 from hhc_cp.solving.search.boundary import Boundary
 from hhc_cp.solving.search.editing import Filler
-from hhc_cp.solving.search.problem import build_problem
+from hhc_cp.solving.search.problem import build_problem, shared_problem
 from hhc_cp.solving.search.scratch import new_scratch
 from hhc_cp.solving.search.state import State, empty_state
 
@@ -32,7 +32,7 @@ POOLING_FROM = 0.3
 ROUNDS_PER_POOLING = 15
 """For each task. Reading the routes takes as long as half a round for each, and holds the lock."""
 KEPT_PLANS = 24
-HARVEST_SECONDS_PER_TASK, MOST_HARVEST = 2e-4, 0.2
+HARVEST_SECONDS_PER_TASK, MOST_HARVEST = 2e-4, 0.05
 """The time kept back for the harvest, and the most that this may be of the whole."""
 
 Watcher = Callable[[int, int], None]
@@ -42,9 +42,18 @@ Watcher = Callable[[int, int], None]
 class Search:
     """The search for one day. One instance serves one thread."""
 
-    def __init__(self, day: Day, rules: Rules, seed: int = 0, watch: Watcher | None = None) -> None:
+    def __init__(
+        self,
+        day: Day,
+        rules: Rules,
+        seed: int = 0,
+        watch: Watcher | None = None,
+        *,
+        kept: bool = True,
+    ) -> None:
+        """The arrays of a day are `kept` for the next search, unless it is only a part."""
         self.day, self._watch = day, watch
-        self.problem = build_problem(day, rules)
+        self.problem = (shared_problem if kept else build_problem)(day, rules)
         self._boundary = Boundary(day, rules, self.problem)
         self._scratch = new_scratch(self.problem, seed)
         self._unit = weight_unit(day)
@@ -55,10 +64,32 @@ class Search:
 
     def run(self, start: Plan | None, epsilon: int, budget: Budget, heat: float = 1) -> Evidence:
         """Anneal once. A `heat` below 1 starts cooler, and so stays closer to `start`."""
-        problem, state = self.problem, self._load(start or Plan())
-        if not problem.tasks or not len(problem.shift):
+        state, epsilon = self._load(start or Plan()), min(epsilon, self.day.total_weight)
+        if not self.problem.tasks or not len(self.problem.shift):
             return Evidence(tuple(filter(None, [self._finish(state, budget)])))
-        epsilon = min(epsilon, self.day.total_weight)
+        workdays: dict[Hashable, Workday] = {}
+        archive = self._anneal(state, epsilon, budget, (heat, 0), workdays)
+        return Evidence(self._harvest(archive, epsilon, budget), workdays=tuple(workdays.values()))
+
+    def cool(self, start: Plan, epsilon: int, budget: Budget, heat: float, until: float) -> Plan:
+        """One stretch of an annealing. Returns the plan that it ends on, or at last the best."""
+        if not (budget.left and self.problem.tasks):
+            return start
+        state, epsilon = self._load(start), min(epsilon, self.day.total_weight)
+        archive = self._anneal(state, epsilon, budget, (heat, until), None)
+        if not until:
+            state.memory[:] = archive.memory[_best_slot(archive, epsilon)]
+        return self._boundary.plan_of(state, self._scratch) or start
+
+    def _anneal(
+        self,
+        state: State,
+        epsilon: int,
+        budget: Budget,
+        heats: tuple[float, float],
+        workdays: dict[Hashable, Workday] | None,
+    ) -> Archive:
+        problem, (heat, until) = self.problem, heats
         archive = new_archive(state, self.day.total_weight, epsilon, self._unit)
         heaviest = max(1, *(service.weight for service in self.day.services))
         saved, control = self._empty(), np.zeros(1, CONTROL)[0]
@@ -67,12 +98,14 @@ class Search:
         control["most_price"] = 1000 * problem.scale / self._unit
         control["hope"], self._scratch.absence[:] = 100 * problem.scale, 0
 
-        kept_back = HARVEST_SECONDS_PER_TASK * problem.tasks / max(budget.left, 1e-9)
-        workdays: dict[Hashable, Workday] = {}
+        harvested = problem.tasks if workdays is not None else 0
+        kept_back = HARVEST_SECONDS_PER_TASK * harvested / max(budget.left, 1e-9)
         unpooled, done, yardstick = 0, 0, problem.scale
         for progress, rounds in _steps(budget.share(1 - min(kept_back, MOST_HARVEST))):
-            cooled = 1 - heat * (1 - progress)
-            haste = max(1, THOROUGH * problem.tasks * progress / max(done, problem.tasks))
+            cooled = 1 - heat + (heat - until) * progress
+            haste = max(
+                1, THOROUGH * problem.tasks * (cooled - 1 + heat) / max(done, problem.tasks)
+            )
             control["temperature"] = yardstick * HOT * (COLD * haste**HASTE / HOT) ** cooled
             control["impatience"] = problem.scale / 100 if progress < 0.5 else 0
             idlest = (IDLEST_COUNTED * len(problem.shift)) ** (1 - cooled / IDLEST_ALONE_FROM)
@@ -82,7 +115,8 @@ class Search:
                 each = archive.entry["cost"].min() / problem.tasks
                 yardstick = min(max(DENSE * each, problem.scale / 4), problem.scale)
             unpooled, done = unpooled + rounds, done + rounds
-            if cooled > POOLING_FROM and unpooled >= ROUNDS_PER_POOLING * problem.tasks:
+            due = cooled > POOLING_FROM and unpooled >= ROUNDS_PER_POOLING * problem.tasks
+            if due and workdays is not None:
                 unpooled = 0
                 self._boundary.note_workdays(state, self._scratch, workdays)
             costs = archive.entry["cost"][archive.entry["downgrading"] <= epsilon]
@@ -90,7 +124,7 @@ class Search:
                 self._watch(
                     int(archive.shortfall.sum()), round(cost * self._boundary.rules.travel_price)
                 )
-        return Evidence(self._harvest(archive, epsilon, budget), workdays=tuple(workdays.values()))
+        return archive
 
     def _harvest(self, archive: Archive, epsilon: int, budget: Budget) -> tuple[Solution, ...]:
         """The archive's best within epsilon and both its ends; with time left, a spread between."""
@@ -98,7 +132,7 @@ class Search:
         cheapest_before = np.minimum.accumulate(np.concatenate([[np.inf], costs[:-1]]))
         front = np.flatnonzero(costs < cheapest_before)
         spread = front[np.linspace(0, len(front) - 1, KEPT_PLANS).round().astype(int)]
-        needed = [*front[archive.entry["downgrading"][front] <= epsilon][-1:], front[0], front[-1]]
+        needed = [_best_slot(archive, epsilon), front[0], front[-1]]
         state, solutions = self._empty(), []
         for slot in dict.fromkeys([*needed, *spread]):
             if budget.left or slot in needed:
@@ -118,6 +152,16 @@ class Search:
     def _empty(self) -> State:
         day = self.day
         return empty_state(self.problem, len(day.services), len(day.ranks), day.total_weight)
+
+
+def _best_slot(archive: Archive, epsilon: int) -> int:
+    """The cheapest within epsilon, or else the closest to it."""
+    entry = archive.entry
+    return int(
+        np.lexsort(
+            (entry["cost"], np.maximum(entry["downgrading"], epsilon), np.isinf(entry["cost"]))
+        )[0]
+    )
 
 
 def _steps(budget: Budget) -> Iterator[tuple[float, int]]:

@@ -18,13 +18,24 @@ TIME_APART = 0.03
 """What a tick between two windows adds to the distance of their tasks."""
 
 
-def neighbours(tasks: np.ndarray, shorter_way: np.ndarray) -> np.ndarray:
+def walking_order(journeys: np.ndarray) -> np.ndarray:
+    """The places, each followed by the nearest that is left. Numbered so, the journeys that one
+    round reads lie close together in memory."""
+    order, visited = np.zeros(len(journeys), np.int64), np.zeros(len(journeys))
+    for idx in range(1, len(order)):
+        visited[order[idx - 1]] = np.inf
+        order[idx] = (journeys[order[idx - 1]] + visited).argmin()
+    return order
+
+
+def neighbours(tasks: np.ndarray, outbound: np.ndarray, inbound: np.ndarray) -> np.ndarray:
     """Closeness is the shorter journey, plus a part of the time between the two windows."""
     count = min(len(tasks), NEIGHBOURS)
     near = np.empty((len(tasks), count), np.uint32)
     place, middle = tasks["place"].copy(), (tasks["earliest"] + tasks["due"]) / 2
     for task in range(len(tasks)):
-        distance = shorter_way[place[task]].take(place) + TIME_APART * np.abs(middle - middle[task])
+        shorter_way = np.minimum(outbound[place[task]], inbound[place[task]])
+        distance = shorter_way.take(place) + TIME_APART * np.abs(middle - middle[task])
         distance[task] = -1
         close = np.flatnonzero(distance <= np.partition(distance, count - 1)[count - 1])
         near[task] = close[np.argsort(distance[close], kind="stable")[:count]]

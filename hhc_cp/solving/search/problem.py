@@ -6,7 +6,7 @@ then the end of every shift. Each shift is one route.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -19,7 +19,13 @@ from hhc_cp.schedule.limits import BARRED, NEVER, NEWCOMER, STRANGER, Span, nurs
 from hhc_cp.schedule.pricing import prices_comfort, standing_cost
 from hhc_cp.schedule.punctuality import spread_of
 from hhc_cp.schedule.timeline import is_lunch
-from hhc_cp.solving.search.nearness import REACH, find_reach, neighbours, typical_journey
+from hhc_cp.solving.search.nearness import (
+    REACH,
+    find_reach,
+    neighbours,
+    typical_journey,
+    walking_order,
+)
 
 NONE = -1
 
@@ -134,13 +140,21 @@ def task_visits(day: Day) -> list[Visit]:
 
 
 @lru_cache(maxsize=1)
-def build_problem(day: Day, rules: Rules) -> Problem:
+def shared_problem(day: Day, rules: Rules) -> Problem:
     """It takes seconds on a large day, and never changes, so the solves of one process share it."""
+    return build_problem(day, rules)
+
+
+def build_problem(day: Day, rules: Rules) -> Problem:
     visits = task_visits(day)
-    outbound = np.array([travel.matrix for travel in day.travel.by_mode.values()], np.int32)
+    node, order = _nodes(day, rules, visits), walking_order(day.travel.matrix)
+    node["place"] = np.argsort(order)[node["place"]]
+    outbound = np.empty((len(day.travel.by_mode), len(order), len(order)), np.int32)
+    for journeys, travel in zip(outbound, day.travel.by_mode.values(), strict=True):
+        for row, place in zip(journeys, order, strict=True):
+            row[:] = travel.matrix[place].take(order)
     outbound[outbound == NO_ROAD] = NEVER
-    quickest = outbound.min(axis=0)
-    node = _nodes(day, rules, visits)
+    quickest = reduce(np.minimum, outbound)
     window, link = _windows(day, rules, node, visits), _join(day, rules, node, visits)
     tasks = node[: len(visits)]
     homes = np.unique(node["place"][len(visits) :])
@@ -150,7 +164,7 @@ def build_problem(day: Day, rules: Rules) -> Problem:
     newness = limits.newness(day)
     if day.faces:
         newness = np.repeat(newness, [visit.nurses_needed for visit in day.visits], axis=0)
-    near = neighbours(tasks, np.minimum(quickest, inbound.min(axis=0)))
+    near = neighbours(tasks, quickest, reduce(np.minimum, inbound))
     problem = Problem(
         node=node,
         window=window,

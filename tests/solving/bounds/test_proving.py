@@ -28,7 +28,7 @@ def knowing(*points, missed=(0,)):
 
 def outcome(the_day, rules, epsilon, known=None):
     """The proven cost and the best plan's score, as (bound, cost, downgrading) in users' units."""
-    found, plans = prove(the_day, rules, known or Evidence(), 100 * epsilon, untimed())
+    found, plans = prove(the_day, rules, known or Evidence(), 100 * epsilon, untimed(10**6))
     verdicts = [check(the_day, rules, each) for each in plans]
     assert not any(verdict.breaches for verdict in verdicts)
     if found.bounds[0].cost is None:
