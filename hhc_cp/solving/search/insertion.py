@@ -29,8 +29,9 @@ IDLE_REWARD = float(NEVER)
 BLINK = 0.01
 FEW_ROUTES = 12
 """A task that no more routes may take tries them all, which is quicker than picking."""
-WIDE_SCANS = 0.1
-"""The routes near a task are tried first; more if those fail, and now and then anyway."""
+WIDE_SCANS, MANY_ROUTES = 0.1, 50
+"""The routes near a task are tried first; more if those fail, and now and then anyway: the less
+often, the more than so many may take it."""
 
 
 @inner_kernel
@@ -42,7 +43,8 @@ def insert(
     A nurse who would use the task's skill for the first time is cheaper by `reward`.
     """
     node = day.node[task]
-    scope = NEARBY if node.options > FEW_ROUTES and not chance(work, WIDE_SCANS) else WIDE
+    anyway = WIDE_SCANS * MANY_ROUTES / max(MANY_ROUTES, node.options)
+    scope = NEARBY if node.options > FEW_ROUTES and not chance(work, anyway) else WIDE
     best_after, best_rest_first, best_window = NONE, 0, NONE
     while True:
         for window in range(node.first_window, node.end_window):
