@@ -47,10 +47,11 @@ def risks(day: Day, rules: Rules, timelines: Iterable[Timeline]) -> dict[str, in
 
 
 @cache
-def _factors(spread: int) -> NDArray[np.float64]:
+def _factors(spread: int) -> NDArray[np.float32]:
     """Lognormal with a mean of 1. Drawing afresh for each visit of each plan would take seconds."""
     sigma = np.sqrt(np.log1p((spread / HUNDRED) ** 2))
-    return np.exp(sigma * np.random.default_rng(spread).standard_normal(DRAWS) - sigma**2 / 2)
+    draws = np.random.default_rng(spread).standard_normal(DRAWS)
+    return np.exp(sigma * draws - sigma**2 / 2).astype(np.float32)
 
 
 def on_time(day: Day, rules: Rules, plan: Plan) -> dict[str, float]:
@@ -61,16 +62,16 @@ def on_time(day: Day, rules: Rules, plan: Plan) -> dict[str, float]:
     """
     random = np.random.default_rng(0)
 
-    def noisy(mean: int, spread: int) -> NDArray[np.float64]:
+    def noisy(mean: int, spread: int) -> NDArray[np.float32]:
         offset = random.integers(DRAWS - REPLAYS)
         return mean * _factors(spread)[offset : offset + REPLAYS]
 
     calls, arrivals = _arrivals(timeline_of(day, route) for route in plan.routes)
-    starts: dict[str, NDArray[np.float64]] = {}
-    ends: dict[str, NDArray[np.float64]] = {}
-    shares = {}
+    starts: dict[str, NDArray[np.float32]] = {}
+    ends: dict[str, NDArray[np.float32]] = {}
+    shares, leaders = dict[str, float](), {visit.follows for visit in day.visits}
     for key, call in calls.items():
-        visit, start = call.visit, np.full(REPLAYS, float(call.start))
+        visit, start = call.visit, np.full(REPLAYS, call.start, np.float32)
         for before, leg, timeline in arrivals[key]:
             free = ends.get(before.visit.id, before.end) if before else call.start - leg.travel
             arrives = free + noisy(leg.travel, rules.spread)
@@ -79,8 +80,10 @@ def on_time(day: Day, rules: Rules, plan: Plan) -> dict[str, float]:
             start = np.maximum(start, arrives)
         if visit.follows in starts:
             start = np.maximum(start, starts[visit.follows] + visit.min_gap)
-        starts[key], ends[key] = start, start + noisy(visit.duration, spread_of(day, rules, visit))
-        shares[key] = float((start <= visit.due(call.start)).mean())
+        if key in leaders:
+            starts[key] = start
+        ends[key] = start + noisy(visit.duration, spread_of(day, rules, visit))
+        shares[key] = int(np.count_nonzero(start <= visit.due(call.start))) / REPLAYS
     return shares
 
 
