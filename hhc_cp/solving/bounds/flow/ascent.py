@@ -24,11 +24,11 @@ from hhc_cp.solving.budget import Budget, OutOfBudgetError
 from hhc_cp.solving.parallel import Result, in_parallel
 
 FROM_COLD_START = 0.2, 0.15, 0.1, 0.065, 0.04, 0.025
-FROM_COARSER = 0.15, 0.08, 0.045, 0.025
+FROM_COARSER = 0.12, 0.07, 0.04, 0.025
 """The temperatures of the stages, in the mean cost of a stop."""
 CLIMBS, LEAST_CLIMBS, MOST_CLIMBS = 30, 15, 60
 """The slopes worked out in a stage: at first, and then as the budget allows."""
-STAGE_CLIMBS = 30
+STAGE_CLIMBS = 10
 """The rest of a stage's work takes about as long as so many."""
 REACH = 8
 """In temperatures: how far a price may move before the arcs are shortlisted again."""
@@ -50,25 +50,37 @@ class FlowBound(NamedTuple):
 def flow_bounds(
     day: Day, rules: Rules, known: Score, budget: Budget, threads: int = 1
 ) -> Iterator[FlowBound]:
-    """For plans that serve as much as the `known` one: from ever finer layers, while they fit."""
+    """For plans that serve as much as `known`: from the coarsest layers, then the finest that fit.
+
+    Those between would take about as long, and give the finest no better start.
+    """
     if not known.cost or not day.visits or not day.nurses:
         return
-    subjects, pace = Subjects(day, rules), 0.0
-    ascent = Ascent(subjects, known, budget)
+    subjects = Subjects(day, rules)
+    ascent, (coarsest, *finer) = Ascent(subjects, known, budget), subjects.layerings()
+
+    def size(layering: list[list[int]]) -> tuple[int, int]:
+        """Its nodes, and the threads that share them."""
+        nodes = sum(int(subjects.stops(nurses)[0]["steps"].sum()) for nurses in layering)
+        return nodes, min(threads, len(layering)) if nodes > THREADS_FROM else 1
+
+    def climb(layering: list[list[int]], heats: tuple[float, ...], climbs: int) -> FlowBound:
+        ascent.layers = [Layer(subjects.grid(nurses), subjects.demand) for nurses in layering]
+        ascent.cool(heats, climbs)
+        return FlowBound(int(ascent.bound() * COST_MINUTE), ascent.price[: len(day.visits)])
+
     with suppress(OutOfBudgetError):
-        for finer, layering in enumerate(subjects.layerings()):
-            nodes = sum(int(subjects.stops(nurses)[0]["steps"].sum()) for nurses in layering)
-            heats, before = FROM_COARSER if finer else FROM_COLD_START, budget.remaining
-            ascent.threads = min(threads, len(layering)) if nodes > THREADS_FROM else 1
-            work, climbs = nodes * len(heats) / ascent.threads, CLIMBS
-            if finer:
-                climbs = min(MOST_CLIMBS, int(0.8 * before / (pace * work)) - STAGE_CLIMBS)
-                if climbs < LEAST_CLIMBS or nodes > MOST_NODES:
-                    return
-            ascent.layers = [Layer(subjects.grid(nurses), subjects.demand) for nurses in layering]
-            ascent.cool(heats, climbs)
-            yield FlowBound(int(ascent.bound() * COST_MINUTE), ascent.price[: len(day.visits)])
-            pace = (before - budget.remaining) / (work * (climbs + STAGE_CLIMBS))
+        (nodes, ascent.threads), before = size(coarsest), budget.remaining
+        yield climb(coarsest, FROM_COLD_START, CLIMBS)
+        work = nodes / ascent.threads * len(FROM_COLD_START) * (CLIMBS + STAGE_CLIMBS)
+        pace = (before - budget.remaining) / work
+        for layering in reversed(finer):
+            nodes, ascent.threads = size(layering)
+            each = pace * nodes / ascent.threads * len(FROM_COARSER)
+            climbs = min(MOST_CLIMBS, int(0.9 * budget.remaining / each) - STAGE_CLIMBS)
+            if climbs >= LEAST_CLIMBS and nodes <= MOST_NODES:
+                yield climb(layering, FROM_COARSER, climbs)
+                return
 
 
 class Ascent:
