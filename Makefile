@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest
 
-.PHONY: run test lint test-slow test-indexes test-browser test-cluster test-install test-roads checked-kernels install peers settings pins
+.PHONY: run test lint test-slow test-indexes test-browser test-cluster test-install test-roads checked-kernels debian-packages install peers settings pins
 
 run: install  ## Plan the bundled town with the real DAG
 	$(BIN)/hhc nightly --example town --rules recommended --seconds 30 --out out
@@ -40,6 +40,9 @@ test-browser: .venv/installed-dev
 test-cluster: .venv/installed-dev .venv/installed-cluster
 	.ci/debian postgresql redis-server
 	$(PYTEST) -m cluster
+
+debian-packages:  ## For those two, ahead of time
+	.ci/debian chromium postgresql redis-server
 
 peers: .venv/installed-peers  ## PyVRP and VROOM, for the benchmarks
 
