@@ -52,7 +52,7 @@ def flow_bounds(
 ) -> Iterator[FlowBound]:
     """For plans that serve as much as `known`: from the coarsest layers, then the finest that fit.
 
-    Those between would take about as long, and give the finest no better start.
+    Those between are passed over: on a large day they would use up the time of the finest.
     """
     if not known.cost or not day.visits or not day.nurses:
         return
