@@ -54,7 +54,7 @@ RULE_SETS: dict[str, Rules] = {
     "recommended": Rules(
         calls_apart=True,
         risk_price=6,
-        wait_price=11,
+        wait_price=10,
         fair_price=1,
         overtime_price=200,
         move_price=2 * MINUTE,

@@ -16,7 +16,7 @@ LEAST_PART, MOST_PART = 600, 2500
 """In tasks. Smaller parts lose as much at their borders as a further core gains."""
 ROUNDS_PER_PASS, MOST_PASSES = 40, 12
 """For each task. Cutting and setting up take as long as about ten."""
-ROUNDS_PER_SECOND, COMFORT_SLOWS = 40_000, 4
+ROUNDS_PER_SECOND, COMFORT_SLOWS = 40_000, 2
 """Nominal. They only set the heat and the passes."""
 COOLEST, FEWEST_ROUNDS, HEAT_PER_DOUBLING = 0.35, 60, 0.08
 """A good plan is melted only as far as there are rounds to cool it again."""

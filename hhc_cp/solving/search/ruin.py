@@ -1,9 +1,9 @@
-"""The three ways to take a plan apart. Each leaves loose tasks."""
+"""The ways to take a plan apart. Each leaves loose tasks."""
 
 import numpy as np
 
-from hhc_cp.schedule.limits import BARRED
-from hhc_cp.solving.jit import inner_kernel, outlined_kernel
+from hhc_cp.schedule.limits import BARRED, NEVER
+from hhc_cp.solving.jit import inner_kernel, outlined_kernel, signed
 from hhc_cp.solving.search.candidates import list_empty_routes
 from hhc_cp.solving.search.exchange import any_route, cut_out, exchange
 from hhc_cp.solving.search.problem import CALL, NONE, Problem
@@ -26,6 +26,8 @@ LONGEST_STRING = 10.0
 EXCHANGES, FORCINGS, SPLIT_STRINGS, PARTNERS_LOOSENED, REST_MOVED = 0.55, 0.008, 0.5, 0.8, 0.2
 ROUND_UNSERVED, FORCED_ALONE, CALLS_LOOSENED, LUNCH_MISSED = 0.3, 0.4, 0.05, 0.05
 EXCHANGED_ONLY, FORCINGS_TO_SERVE = 0.75, 0.03
+CLEARINGS, JOURNEYS_DRAWN, ROUTES_DRAWN = 0.15, 60, 3
+"""Where waiting has a price, so many rounds clear the shortest of some routes for a far task."""
 FEW_TASKS = 16
 """With fewer, each visit has few places to go, and forcing is more often the only way on."""
 UNSERVED_TRIED = 8
@@ -40,12 +42,16 @@ def ruin(day: Problem, plan: State, work: Scratch, seed: int, serving: bool) -> 
     if incomplete:
         _recall_unserved(work)
         seed = work.loose[0] if chance(work, ROUND_UNSERVED) else seed
-    if draw < EXCHANGES and plan.stop[seed].route != NONE:
+    if day.comfort.wait > 0 and not (incomplete or few_tasks) and chance(work, CLEARINGS):
+        seed, size = _far_task(day, plan, work, seed), REMOVED_BESIDES
+        _force(day, plan, work, seed, _short_route(day, plan, work, seed), NEVER)
+    elif draw < EXCHANGES and plan.stop[seed].route != NONE:
         exchange(day, plan, work, seed)
         bare = work.filled[0].touched > 0 and not few_tasks and chance(work, EXCHANGED_ONLY)
         size = 0.0 if bare else REMOVED_BESIDES
     elif draw > 1 - (2 / day.tasks if few_tasks else FORCINGS_TO_SERVE if serving else FORCINGS):
-        _force(day, plan, work, seed)
+        room = 2 * (day.node[seed].duration + day.node[seed].remoteness)
+        _force(day, plan, work, seed, any_route(day, work, seed), room)
         # Otherwise the first string takes the seed out again, and only the cleared room remains.
         spared = plan.stop[seed].route if few_tasks or incomplete else NONE
         size = REMOVED_BESIDES
@@ -114,18 +120,43 @@ def _string_start(day: Problem, plan: State, work: Scratch, centre: int, length:
     return first
 
 
+@inner_kernel
+def _far_task(day: Problem, plan: State, work: Scratch, seed: int) -> int:
+    """At either end of a long journey between two tasks.
+
+    Such a task is often best in a route with little else. No small step leads there, since a
+    route that is only partly emptied has to wait.
+    """
+    longest = 0
+    for _ in range(JOURNEYS_DRAWN):
+        task = below(work, day.tasks)
+        stop = plan.stop[task]
+        if stop.route != NONE and stop.next < day.tasks and stop.leg > longest:
+            longest, seed = stop.leg, signed(stop.next) if chance(work, 0.5) else task
+    return seed
+
+
+@inner_kernel
+def _short_route(day: Problem, plan: State, work: Scratch, task: int) -> int:
+    shortest = any_route(day, work, task)
+    for _ in range(ROUTES_DRAWN - 1):
+        route = any_route(day, work, task)
+        shortest = route if plan.route[route].size < plan.route[shortest].size else shortest
+    return shortest
+
+
 @outlined_kernel
-def _force(day: Problem, plan: State, work: Scratch, seed: int) -> None:
-    """Clear room for the seed with a random nurse, sometimes with neighbours to follow it.
+def _force(day: Problem, plan: State, work: Scratch, seed: int, route: int, room: int) -> None:
+    """Clear up to `room` either side of the seed in a route, for it and at times its neighbours.
 
     This reaches what cheapest insertion cannot: a first visit for a skill or an idle nurse, and
     places that have a road only by way of each other.
     """
-    route, node = any_route(day, work, seed), day.node[seed]
+    node = day.node[seed]
     if day.standing[seed, day.shift[route].nurse] == BARRED:
         return
     at = node.earliest + int(uniform(work) * (node.due - node.earliest))
-    margin = int(uniform(work) * 2 * (node.duration + node.remoteness))
+    margin = int(uniform(work) * room)
     gap = cut_out(day, plan, work, route, at - margin, at + margin)
     task = seed
     while True:
