@@ -1,4 +1,4 @@
-"""What an insertion adds to the price of comfort, guessed from its own route alone.
+"""What an insertion adds to the price of comfort, guessed from its own route and its links.
 
 It only steers: a round is accepted on the price that `comfort` works out for the whole plan.
 """
@@ -47,7 +47,9 @@ def survey(day: Problem, plan: State, work: Scratch, task: int, route: int) -> O
     busy, sets_out, back = plan.stop[node].leg, NEVER, 0
     while plan.stop[node].next < day.tasks:
         node = plan.stop[node].next
+        held = max(plan.stop[node].start, _held_until(day, plan, work, node))
         sets_out = min(sets_out, _last_free_start(plan, node, plan.stop[node].latest) - busy)
+        sets_out = min(sets_out, held - busy)
         busy += plan.stop[node].duration + plan.stop[node].leg
     if node < day.tasks:
         back = next_arrival(day, plan, node, plan.stop[node].start)
@@ -70,6 +72,7 @@ def guess_comfort(
     busy = outline.busy + gap.there + duration + gap.onward - origin.leg
     back = max(outline.back, gap.onto + outline.busy - gap.elapsed - origin.leg)
     latest = min(gap.latest, _last_free_start(plan, task, goal.latest - gap.onward - duration))
+    latest = min(latest, _held_until(day, plan, work, task))
     sets_out = max(gap.start, latest) - gap.there - gap.elapsed
     if gap.after < day.tasks:
         sets_out = min(sets_out, outline.sets_out)
@@ -78,6 +81,11 @@ def guess_comfort(
     waiting = max(0, back - sets_out - busy) - max(
         0, outline.back - outline.sets_out - outline.busy
     )
+    for link in day.link[day.node[task].first_link : day.node[task].end_link]:
+        if link.other == gap.after:
+            waiting = max(waiting, -link.most - origin.duration - gap.there)
+        elif link.other == origin.next:
+            waiting = max(waiting, link.least - duration - gap.onward)
     end = day.shift[route].end
     price = outline.fixed + prices.wait * waiting
     price += prices.overtime * (max(0, back - end) - max(0, outline.back - end))
@@ -89,6 +97,16 @@ def guess_comfort(
     if prices.risk > 0:
         price += prices.risk * _added_risk(day, plan, task, gap)
     return price
+
+
+@inner_kernel
+def _held_until(day: Problem, plan: State, work: Scratch, task: int) -> int:
+    """The last start that suits the linked tasks that this round has left where they were."""
+    latest = NEVER
+    for link in day.link[day.node[task].first_link : day.node[task].end_link]:
+        if not work.mark[link.other].loose:
+            latest = min(latest, plan.clock[link.other].own_start - link.least)
+    return latest
 
 
 @inner_kernel
