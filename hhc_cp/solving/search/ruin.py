@@ -16,7 +16,7 @@ from hhc_cp.solving.search.scratch import (
     new_listing,
     uniform,
 )
-from hhc_cp.solving.search.state import State, attach, choose_window, may_take
+from hhc_cp.solving.search.state import State, attach, choose_window, journey, may_take
 from hhc_cp.solving.search.timing import retime
 
 REMOVED, REMOVED_BESIDES = 10.0, 5.0
@@ -27,7 +27,7 @@ EXCHANGES, FORCINGS, SPLIT_STRINGS, PARTNERS_LOOSENED, REST_MOVED = 0.55, 0.008,
 ROUND_UNSERVED, FORCED_ALONE, CALLS_LOOSENED, LUNCH_MISSED = 0.3, 0.4, 0.05, 0.05
 EXCHANGED_ONLY, FORCINGS_TO_SERVE = 0.75, 0.03
 CLEARINGS, JOURNEYS_DRAWN, ROUTES_DRAWN = 0.15, 60, 3
-"""Where waiting has a price, so many rounds clear the shortest of some routes for a far task."""
+"""Where waiting has a price, so many rounds try the shortest of some routes for a far task."""
 FEW_TASKS = 16
 """With fewer, each visit has few places to go, and forcing is more often the only way on."""
 UNSERVED_TRIED = 8
@@ -42,9 +42,11 @@ def ruin(day: Problem, plan: State, work: Scratch, seed: int, serving: bool) -> 
     if incomplete:
         _recall_unserved(work)
         seed = work.loose[0] if chance(work, ROUND_UNSERVED) else seed
+    far = NONE
     if day.comfort.wait > 0 and not (incomplete or few_tasks) and chance(work, CLEARINGS):
-        seed, size = _far_task(day, plan, work, seed), REMOVED_BESIDES
-        _force(day, plan, work, seed, _short_route(day, plan, work, seed), NEVER)
+        far = _clear_for_far_task(day, plan, work)
+    if far != NONE:
+        seed, size = far, REMOVED_BESIDES
     elif draw < EXCHANGES and plan.stop[seed].route != NONE:
         exchange(day, plan, work, seed)
         bare = work.filled[0].touched > 0 and not few_tasks and chance(work, EXCHANGED_ONLY)
@@ -120,20 +122,26 @@ def _string_start(day: Problem, plan: State, work: Scratch, centre: int, length:
     return first
 
 
-@inner_kernel
-def _far_task(day: Problem, plan: State, work: Scratch, seed: int) -> int:
-    """At either end of a long journey between two tasks.
+@outlined_kernel
+def _clear_for_far_task(day: Problem, plan: State, work: Scratch) -> int:
+    """Empty a route for a task at the end of a long journey, and return the task, or else NONE.
 
-    Such a task is often best in a route with little else. No small step leads there, since a
+    That can pay if the nurse's way there and home is shorter. No small step leads to it, since a
     route that is only partly emptied has to wait.
     """
-    longest = 0
+    longest, far = 0, 0
     for _ in range(JOURNEYS_DRAWN):
         task = below(work, day.tasks)
         stop = plan.stop[task]
         if stop.route != NONE and stop.next < day.tasks and stop.leg > longest:
-            longest, seed = stop.leg, signed(stop.next) if chance(work, 0.5) else task
-    return seed
+            longest, far = stop.leg, signed(stop.next) if chance(work, 0.5) else task
+    route = _short_route(day, plan, work, far)
+    home, end = day.tasks + route, day.tasks + len(plan.route) + route
+    back = day.outbound[day.shift[route].mode, day.node[far].place, day.node[end].place]
+    if journey(day, plan, home, far) + back >= longest:
+        return NONE
+    _force(day, plan, work, far, route, NEVER)
+    return far
 
 
 @inner_kernel
