@@ -105,6 +105,4 @@ def _cautions(runs: list[Run]) -> Iterator[str]:
 
 def is_repaired(run: Run) -> bool:
     """A plan made by hand may have followed a repair."""
-    return run.choice.policy == "replan" or bool(
-        run.amendments and run.amendments.since is not None
-    )
+    return run.choice.policy == "replan" or run.said.since is not None

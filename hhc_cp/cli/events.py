@@ -1,20 +1,24 @@
-"""The options of `hhc replan`, as what is said of the day."""
+"""The options of `hhc replan`, as commands."""
 
+from hhc_cp.changes.handmade.times import read_time, slip_for
+from hhc_cp.changes.identity import Period
 from hhc_cp.domain import Day
-from hhc_cp.domain.amendments import Delay, Disruption
+from hhc_cp.domain.commands import Absent, Command, Late, Missed
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.errors import UsageError
-from hhc_cp.handmade.times import Period, read_time
 from hhc_cp.intake.reading.cells import CellError
 from hhc_cp.intake.reading.times import Habits
 from hhc_cp.settings import Settings
 
 Ids = list[str] | None
 
+_SOON = 6 * 60 * MINUTE
+"""A time well before --from means the night after, if that is no further off than this."""
+
 
 def read_events(
-    day: Day, settings: Settings, since: str, absent: Ids, late: Ids, missed: Ids, cancel: Ids
-) -> Disruption:
+    day: Day, settings: Settings, since: str, absent: Ids, late: Ids, missed: Ids
+) -> tuple[int, list[Command]]:
     """`since` is a time on the service date, such as `07:00`, or `25:30` for the night after."""
 
     def time(option: str, text: str, *near: Period) -> int:
@@ -23,16 +27,25 @@ def read_events(
         except CellError as error:
             raise UsageError(f"{option}: {error}") from None
 
-    def delay(text: str) -> Delay:
-        who, _, until = text.rpartition("=")
+    def delay(text: str) -> Late:
+        who, _, typed = text.rpartition("=")
         if not who:
             raise UsageError(f"--late: {text!r} is not NURSE=HH:MM, such as N03=07:40.")
-        # A time well before --from means the night after, and one just before it is a slip.
-        return Delay(who, time("--late", until, (now, now + 6 * 60 * MINUTE)))
-
-    def once(ids: Ids) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(ids or ()))
+        if who in (absent or ()):
+            raise UsageError(f"{who} cannot be both absent and late. Say one of the two.")
+        until = time("--late", typed, (now, now + _SOON))
+        if until != time("--late", typed) and until > now + _SOON:
+            meant = slip_for(until)
+            raise UsageError(
+                f"--late: {typed} would be the night after, {day.clock(until)}. If you mean that, "
+                f"write {until // MINUTE // 60}:{until // MINUTE % 60:02d}."
+                + (f" Or did you mean {day.clock(meant)}?" if meant else "")
+            )
+        return Late(who, until)
 
     now = time("--from", since)
-    delays = tuple(map(delay, once(late)))
-    return Disruption(now, once(absent), delays, missed=once(missed), cancelled=once(cancel))
+    return now, [*map(Missed, once(missed)), *map(delay, once(late)), *map(Absent, once(absent))]
+
+
+def once(ids: Ids) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(ids or ()))

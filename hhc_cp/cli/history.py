@@ -47,7 +47,9 @@ def _skills(history: History) -> Iterator[RenderableType]:
 
 
 def _faces(history: History) -> Iterator[RenderableType]:
-    for day in history.unreadable:
+    for day in history.damaged:
+        yield plain(f"{day} cannot be read, so it is left out. Restore its folder.", "yellow")
+    for day in (day for day in history.unreadable if day not in history.damaged):
         yield plain(f"The plan of {day} cannot be read, so its nurses are not counted.", "yellow")
     if not (met := history.nurses_met):
         return

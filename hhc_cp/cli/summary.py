@@ -15,6 +15,7 @@ from hhc_cp.domain.words import COST_WORDS, counted
 from hhc_cp.report.wording import estimates
 from hhc_cp.schedule.familiarity import Familiarity
 from hhc_cp.schedule.timeline import itineraries, workload_spread
+from hhc_cp.schedule.wording import listed
 
 _LISTED = 10
 _GRID_HOLES = {
@@ -39,7 +40,13 @@ def print_run(console: Console, run: Run, folder: object) -> None:
     console.print(_headline(run))
     console.print()
     if run.day.total_weight:
-        for block in (_front_table(run), "", *_front_notes(run.front), "", _choice(run)):
+        for block in (
+            _front_table(run.front, run.choice.point),
+            "",
+            *_front_notes(run.front),
+            "",
+            _choice(run),
+        ):
             console.print(block)
     elif run.chosen.plan.routes:
         console.print(_only_plan(run))
@@ -51,6 +58,16 @@ def print_run(console: Console, run: Run, folder: object) -> None:
     console.print(plain(f"Published in {folder}"), soft_wrap=True)
     console.print(plain(f"  Report:   {folder}/report.html"), soft_wrap=True)
     console.print(plain(f"  Workbook: {folder}/plan.xlsx"), soft_wrap=True)
+
+
+def print_trade_off(console: Console, run: Run) -> None:
+    """For a plan that people have changed: the points that can still be chosen."""
+    base = run.baseline
+    if base and base.front and base.front.points[1:]:
+        console.print(
+            "\nThe trade-off as it was solved. A point that you choose is fitted to the day."
+        )
+        console.print(_front_table(base.front, base.point))
 
 
 def _headline(run: Run) -> Text:
@@ -68,12 +85,12 @@ def _headline(run: Run) -> Text:
     )
 
 
-def _front_table(run: Run) -> Table:
-    priced = any(p.score.cost != p.score.travel * HUNDRED for p in run.front.points)
+def _front_table(front: Front, taken: int | None) -> Table:
+    priced = any(p.score.cost != p.score.travel * HUNDRED for p in front.points)
     table = figures("Point", "Downgrading", "Travel (min)", *["Cost"] * priced, "Quality")
     table.columns[-1].justify = "left"
-    for point in run.front.points:
-        chosen = point.number == run.choice.point
+    for point in front.points:
+        chosen = point.number == taken
         table.add_row(
             f"{'* ' * chosen}{point.number}",
             _points(point.score.downgrading),
@@ -95,9 +112,9 @@ def _front_notes(front: Front) -> Iterator[Text]:
         )
     for status, (sentence, style) in _GRID_HOLES.items():
         if epsilons := [entry.epsilon for entry in front.grid if entry.status == status]:
-            listed = ", ".join(map(_points, epsilons[:_LISTED]))
+            named = ", ".join(map(_points, epsilons[:_LISTED]))
             more = f" and {len(epsilons) - _LISTED} more" if epsilons[_LISTED:] else ""
-            yield plain(sentence.format(listed + more), style)
+            yield plain(sentence.format(named + more), style)
 
 
 def _only_plan(run: Run) -> Text:
@@ -143,6 +160,8 @@ def _changes(run: Run) -> Iterator[Text | Padding]:
         yield Text()
         yield plain(run.log[-1].what, "bold")
         yield from _items([change.message for change in run.log[-1].changes], None)
+        if nurses := listed(str(call.nurse_id) for call in run.log[-1].calls):
+            yield plain(f"Ring {nurses}. The report says what to tell each.")
 
 
 def _comfort(run: Run) -> Iterator[Text]:
@@ -156,8 +175,8 @@ def _comfort(run: Run) -> Iterator[Text]:
         yield plain(f"Punctuality: expect {share:.1%} of visits to start within their windows.")
     parts = {name: cost for name, cost in costs(day, rules, plan)._asdict().items() if cost}
     if parts.keys() - {"travel"}:
-        listed = (f"{COST_WORDS[name]} {cost_minutes(cost):,.1f}" for name, cost in parts.items())
-        yield plain(f"Cost, in minutes: {', '.join(listed)}.")
+        named = (f"{COST_WORDS[name]} {cost_minutes(cost):,.1f}" for name, cost in parts.items())
+        yield plain(f"Cost, in minutes: {', '.join(named)}.")
 
 
 def _unserved(run: Run) -> Iterator[Text | Padding]:
@@ -170,8 +189,7 @@ def _unserved(run: Run) -> Iterator[Text | Padding]:
 
 
 def _findings(run: Run) -> Iterator[Text | Padding]:
-    logged = {change.message for entry in run.log for change in entry.changes}
-    if findings := [f for f in run.findings if not describes_input(f) and f.message not in logged]:
+    if findings := [f for f in run.findings if not describes_input(f) and f.table != "replan"]:
         order = ["fatal", "error", "warning", "info"]
         lines = []
         for finding in sorted(findings, key=lambda finding: order.index(finding.severity)):

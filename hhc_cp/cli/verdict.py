@@ -4,17 +4,18 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from hhc_cp.changes.handmade.judgement import Appraisal, Judgement
 from hhc_cp.cli.terminal import print_items
 from hhc_cp.domain import Day, Front, Point
 from hhc_cp.domain.units import cost_minutes, minutes, points
 from hhc_cp.domain.words import counted
-from hhc_cp.handmade.comparison import Appraisal
 
 
 def print_check(
-    console: Console, day: Day, theirs: Appraisal, ours: Appraisal | None, front: Front | None
+    console: Console, day: Day, judged: Judgement, ours: Appraisal | None, front: Front | None
 ) -> None:
     """The figures side by side, then every breach, then the visits left out."""
+    theirs = judged.appraisal
     console.print(_figures(day, theirs, ours))
     if front and not theirs.breaches and (rival := _rival(theirs, front)):
         console.print(
@@ -26,7 +27,9 @@ def print_check(
         console.print(
             f"{counted(len(theirs.breaches), 'problem')} with the rules:", style="bold red"
         )
-        print_items(console, [f"{breach.rule}: {breach.message}" for breach in theirs.breaches])
+        for breach, error in zip(theirs.breaches, judged.errors, strict=True):
+            row = f"Row {error.row}, " if error.row else ""
+            print_items(console, [f"{row}{breach.rule}: {breach.message}"])
     else:
         console.print("The plan breaks no rule.", style="bold green")
     if theirs.left_out:

@@ -1,18 +1,23 @@
 """A published day as the desk shows it: its nurses and visits, and where each stands."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
+from itertools import count
 
+from hhc_cp.changes.amendment import amended
+from hhc_cp.changes.records import SHOWN, with_fields
 from hhc_cp.domain import MODES, Nurse, Run, Unserved, Visit
+from hhc_cp.domain.commands import AddNurse, AddVisit, Command, Export
 from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.modes import in_words
 from hhc_cp.domain.plan import Slot, slots
-from hhc_cp.domain.units import MINUTE
+from hhc_cp.errors import UsageError
 from hhc_cp.publishing import NotPublishedError, files
-from hhc_cp.repair.memory import amendments_of
 from hhc_cp.report.people import People
 from hhc_cp.report.wording import service_label
-from hhc_cp.workflow.proposals import LONGEST_DAY, time_of_day
+from hhc_cp.workflow import clock
 
 Options = list[tuple[str, str]]
 """Ids to choose among, each with its words."""
@@ -23,20 +28,73 @@ def key(id: str) -> str:
     return files.digest(id.encode(errors="replace"))[:16]
 
 
+def version(record: Nurse | Visit) -> str:
+    """Goes into a form that shows a record's fields, to tell if that has changed meanwhile."""
+    values = (sorted(v) if isinstance(v, frozenset) else v for v in vars(record).values())
+    return key(ascii(list(values)))
+
+
 class Board:
-    def __init__(self, run: Run) -> None:
-        self.run, self.day, self.people = run, run.day, People(run)
-        self.amendments = amendments = amendments_of(run)
-        self.nurses = {nurse.id: nurse for nurse in amendments.stated.nurses}
-        self.visits = {visit.id: visit for visit in amendments.stated.visits}
-        self.absent = {each.id: each.since for each in amendments.absent}
-        self.cancelled = {each.id for each in amendments.cancelled}
-        self.late = {each.nurse_id: each.until for each in amendments.late}
+    """The plan is the published one. The nurses and visits are as the `draft` states them.
+
+    What the draft's files change is not shown, since only a task reads those.
+    """
+
+    def __init__(
+        self, run: Run, draft: Sequence[Command] = (), others: Sequence[Command] = ()
+    ) -> None:
+        """`others` are in the drafts of other logins, whose new ids are not given out again."""
+        self.run, self.day, self._others = run, run.day, others
+        self.now = clock.present(run)
+        """A change made now leaves alone what starts before this."""
+        state = amended(run, (), self.now)
+        for command in (command for command in draft if not isinstance(command, Export)):
+            with suppress(UsageError):  # Its preview says why.
+                state = state.after(command)
+        self.said, self._begun = state.said, state.begun
+        self.people = People(replace(run, statement=self.said))
+        self.nurses, self.visits = self.said.stated.nurse, dict(self.said.stated.visit)
+        for id in self._begun:
+            shown = SHOWN.intersection(vars(self.visits[id]))
+            self.visits[id] = with_fields(run.day.visit[id], self.visits[id], shown)
+        self.absent, self.late, self.cancelled = (
+            self.said.absent,
+            self.said.late,
+            {*self.said.cancelled},
+        )
         self.slots: dict[str, Slot] = slots(run.chosen.plan)
         self.unserved: dict[str, Unserved] = {left.visit_id: left for left in run.chosen.unserved}
-        present = min(time_of_day(run.day), LONGEST_DAY) // MINUTE * MINUTE
-        self.now = max(0, present, amendments.since or 0)
-        """A change made now leaves alone what starts before this."""
+
+    def is_drafted_nurse(self, id: str) -> bool:
+        """Whether the draft says something of her that is not published."""
+        old, new = (
+            (s.stated.nurse.get(id), s.absent.get(id), s.late.get(id))
+            for s in (self.run.said, self.said)
+        )
+        return old != new
+
+    def is_drafted_visit(self, id: str) -> bool:
+        old, new = (
+            (s.stated.visit.get(id), id in s.cancelled, id in s.missed)
+            for s in (self.run.said, self.said)
+        )
+        return old != new
+
+    def new_nurse_id(self) -> str:
+        added = (each.nurse.id for each in self._others if isinstance(each, AddNurse))
+        named = (
+            who for v in self.visits.values() for who in (*v.excluded_nurses, *v.pinned_nurses)
+        )
+        return _first_free("R", [*self.nurses, *self.absent, *added, *named])
+
+    def new_patient_id(self) -> str:
+        """With the date, so that later days do not take another new patient for her."""
+        added = (each.visit.patient_id for each in self._others if isinstance(each, AddVisit))
+        return _first_free(f"new-{self.day.service_date:%m%d}-", [*self.patients, *added])
+
+    def new_visit_id(self, patient_id: str) -> str:
+        added = (each.visit.id for each in self._others if isinstance(each, AddVisit))
+        return _first_free(f"{patient_id}-", [*self.said.visit_ids, *added])
 
     @cached_property
     def by_time(self) -> list[Visit]:
@@ -61,7 +119,7 @@ class Board:
 
     @property
     def services(self) -> Options:
-        return [(each.id, service_label(self.day, each.id)) for each in self.day.services]
+        return [(each.id, service_label(self.day, each.id)) for each in self.said.stated.services]
 
     @property
     def named_bases(self) -> Options:
@@ -95,7 +153,7 @@ class Board:
         ]
 
     def has_begun(self, visit_id: str) -> bool:
-        return visit_id in self.slots and self.slots[visit_id].start < self.now
+        return visit_id in self._begun
 
     def nurse_at(self, address: str) -> Nurse:
         if found := [nurse for id, nurse in self.nurses.items() if key(id) == address]:
@@ -106,3 +164,8 @@ class Board:
         if found := [visit for id, visit in self.visits.items() if key(id) == address]:
             return found[0]
         raise NotPublishedError("The day's plan has no such visit.")
+
+
+def _first_free(stem: str, taken: Iterable[str]) -> str:
+    folded = {id.casefold() for id in taken}
+    return next(id for n in count(1) if (id := f"{stem}{n}").casefold() not in folded)

@@ -2,14 +2,16 @@
 
 from collections.abc import Collection, Iterable
 
+from hhc_cp.changes.handmade.times import read_time, slip_for
 from hhc_cp.domain import Day
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.errors import UsageError
-from hhc_cp.handmade.times import read_time
 from hhc_cp.intake.reading.cells import CellError
 from hhc_cp.intake.reading.times import Habits
+from hhc_cp.publishing import ConflictError, files
 
 LONGEST_TEXT = 2000
+_HOUR = 60 * MINUTE
 
 
 def face(day: Day, at: int | None) -> str:
@@ -20,6 +22,18 @@ def face(day: Day, at: int | None) -> str:
 class Fields:
     def __init__(self, pairs: Iterable[tuple[str, str]] = ()) -> None:
         self._pairs = list(pairs)
+        self.doubts: list[tuple[str, str]] = []
+        """For each time that may be a slip, the value and the words of a box to confirm it."""
+
+    @property
+    def key(self) -> str:
+        """The same for a form that is sent twice."""
+        return files.digest(ascii(self._pairs).encode())[:16]
+
+    def refuse_unless_of(self, version: str) -> None:
+        """A form with old values in its fields would take back what has been changed since."""
+        if self.raw("version") not in ("", version):
+            raise ConflictError("That has been changed since its page was opened. Open it again.")
 
     def all(self, name: str) -> list[str]:
         return list(dict.fromkeys(value for key, value in self._pairs if key == name))
@@ -67,7 +81,30 @@ class Fields:
         if old is not None and text == face(day, old):
             return old
         try:
-            near = [(after, after + 12 * 60 * MINUTE)]
-            return read_time(day, text, Habits(None), near)
+            at = read_time(day, text, Habits(None), [(after, after + 12 * _HOUR)])
+            is_rolled = at != read_time(day, text, Habits(None))
         except CellError as error:
             raise UsageError(f"{label}: {error}") from None
+        meant = slip_for(at)
+        if meant is not None and (meant < after or not _is_working_time(day, meant)):
+            meant = None
+        if is_rolled:
+            is_doubtful = meant is not None or at > after + 6 * _HOUR
+        else:
+            is_doubtful = meant is not None and not _is_working_time(day, at)
+        if is_doubtful:
+            when = "in the night after this day" if at >= 24 * _HOUR else "in the early hours"
+            self.doubts.append((f"{name} {text}", f"{label} really is {text}, {when}"))
+            if self.doubts[-1][0] not in self.all("sure"):
+                question = f" Did you mean {face(day, meant)}?" if meant else ""
+                raise UsageError(
+                    f"{label} is {text}, which is {when}.{question} Correct it, or tick the box."
+                )
+        return at
+
+
+def _is_working_time(day: Day, at: int) -> bool:
+    """Whether a time is within two hours of those that the day's visits and shifts span."""
+    times = [time for visit in day.visits for time in (visit.earliest, visit.latest)]
+    times += [t for n in day.nurses for s in n.shifts if s.end for t in (s.start, s.end)]
+    return min(times, default=at) - 2 * _HOUR <= at <= max(times, default=at) + 2 * _HOUR

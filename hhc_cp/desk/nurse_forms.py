@@ -3,32 +3,34 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from hhc_cp.desk.board import Board
+from hhc_cp.desk.board import Board, version
 from hhc_cp.desk.fields import Fields
 from hhc_cp.domain import MODES, Break, Nurse, Shift
-from hhc_cp.domain.amendments import Delay, Disruption
+from hhc_cp.domain.commands import Absent, AddNurse, Command, EditNurse, Late, Missed, Share
 from hhc_cp.domain.units import MINUTE
 from hhc_cp.errors import UsageError
 from hhc_cp.schedule.limits import allow_overtime, back_by
 
 
-def about_nurse(board: Board, nurse: Nurse, form: Fields) -> Disruption:
-    begun = dict(board.begun_by(nurse.id))
-    said = Disruption(board.now, missed=tuple(form.among("missed", "Visits", begun)))
-    match form.one_of("action", "The change", ("absent", "late", "hours")):
+def about_nurse(board: Board, nurse: Nurse, form: Fields) -> list[Command]:
+    missed = [Missed(id) for id in form.among("missed", "Visits", dict(board.begun_by(nurse.id)))]
+    match form.one_of("action", "The change", ("absent", "late", "hours", "share")):
         case "absent":
-            return replace(said, absent=(nurse.id,))
+            return [Absent(nurse.id), *missed]
         case "late":
             after = max(board.now, nurse.shifts[0].start)
             until = form.time("until", "The time", board.day, after)
             if until < board.now:
                 raise UsageError("That time is over. Say when the nurse will be free.")
-            return replace(said, late=(Delay(nurse.id, until),))
-    return replace(said, nurses=(_with_hours(board, nurse, form),))
+            return [Late(nurse.id, until), *missed]
+        case "share":
+            return [Share(nurse.id)]
+    form.refuse_unless_of(version(nurse))
+    return [EditNurse(nurse, _with_hours(board, nurse, form))]
 
 
-def relief_nurse(board: Board, form: Fields) -> Disruption:
-    who = form.text("id", "The nurse’s id")
+def relief_nurse(board: Board, form: Fields) -> list[Command]:
+    who = form.text("id") or board.new_nurse_id()
     if who.casefold() in map(str.casefold, board.nurses):
         raise UsageError(f"{who} is on the roster already. Give another id, or change that nurse.")
     base = form.one_of("base", "Starts from", board.bases)
@@ -43,7 +45,7 @@ def relief_nurse(board: Board, form: Fields) -> Disruption:
     nurse = Nurse(
         who, _skills(board, form), (shift,), name=form.text("name"), mode=_mode(form, "car")
     )
-    return Disruption(board.now, nurses=(_with_overtime(board, nurse),))
+    return [AddNurse(_with_overtime(board, nurse))]
 
 
 def _with_hours(board: Board, nurse: Nurse, form: Fields) -> Nurse:
@@ -87,6 +89,6 @@ def _mode(form: Fields, old: str) -> str:
 
 
 def _skills(board: Board, form: Fields) -> frozenset[str]:
-    if not (skills := form.among("skills", "Skills", board.day.service)):
+    if not (skills := form.among("skills", "Skills", dict(board.services))):
         raise UsageError("Tick at least one skill.")
     return frozenset(skills)

@@ -1,62 +1,61 @@
 """What the forms about a visit say of the day."""
 
 from dataclasses import replace
-from itertools import count
 
-from hhc_cp.desk.board import Board
+from hhc_cp.desk.board import Board, version
 from hhc_cp.desk.fields import Fields
-from hhc_cp.desk.jobs import Repair, Takers
 from hhc_cp.domain import Visit
-from hhc_cp.domain.amendments import Disruption
+from hhc_cp.domain.commands import AddVisit, Cancel, Command, EditVisit, Give, Missed, Restore
 from hhc_cp.domain.units import MINUTE, ticks
 from hhc_cp.errors import UsageError
 
-_ACTIONS = ("takers", "give", "change", "cancel", "missed")
+_ACTIONS = ("give", "change", "cancel", "missed")
 
 
-def about_visit(board: Board, visit: Visit, form: Fields) -> Repair | Takers:
-    said, action = Disruption(board.now), form.one_of("action", "The change", _ACTIONS)
-    team = board.slots[visit.id].nurses if visit.id in board.slots else ()
-    if action in ("takers", "give"):
-        if board.has_begun(visit.id) or visit.id in board.cancelled:
-            raise UsageError("This visit has begun or is cancelled, so nobody else can take it.")
-        giver = form.one_of("giver", "In place of", team) if team else None
-        if action == "takers":
-            return Takers(now=board.now, visit_id=visit.id, giver=giver)
-        taker = form.one_of("taker", "The nurse", board.day.nurse.keys() - set(team))
-        pinned = (taker, *(who for who in team if who != giver))
-        said = replace(said, changed=(replace(visit, pinned_nurses=pinned),))
-    elif action == "change":
-        changed = _edited(board, visit, form)
-        if changed == visit and visit.id not in board.cancelled:
-            raise UsageError("Nothing was changed in the form.")
-        said = replace(said, changed=(changed,))
-    elif action == "missed":
-        said = replace(said, missed=(visit.id,), changed=_given_longer(board, visit, form))
-    else:
-        missed = form.among("missed", "The visit", [visit.id])
-        said = replace(said, cancelled=(visit.id,), missed=tuple(missed))
-    return Repair(said=said)
+def about_visit(board: Board, visit: Visit, form: Fields) -> list[Command]:
+    id, stated = visit.id, board.said.stated.visit[visit.id]
+    match form.one_of("action", "The change", _ACTIONS):
+        case "give":
+            giver, team = (
+                giver_of(board, visit, form),
+                board.slots[id].nurses if id in board.slots else (),
+            )
+            taker = form.one_of("taker", "The nurse", board.nurses.keys() - {*team, *board.absent})
+            return [Give(id, taker, tuple(who for who in team if who != giver))]
+        case "change":
+            form.refuse_unless_of(version(visit))
+            edited, is_due = _edited(board, visit, form), stated in board.said.due
+            if edited == visit and is_due:
+                raise UsageError("Nothing was changed in the form.")
+            return [*[Restore(id)] * (not is_due), *[EditVisit(visit, edited)] * (edited != visit)]
+        case "missed":
+            return [Missed(id), *_given_longer(board, stated, form)]
+    return [*map(Missed, form.among("missed", "The visit", [id])), Cancel(id)]
 
 
-def new_visit(board: Board, form: Fields) -> Repair:
+def giver_of(board: Board, visit: Visit, form: Fields) -> str | None:
+    """Whom another nurse is to stand in for, if the visit has anyone."""
+    if board.has_begun(visit.id) or visit.id in board.cancelled:
+        raise UsageError("This visit has begun or is cancelled, so nobody else can take it.")
+    slot = board.slots.get(visit.id)
+    return form.one_of("giver", "In place of", slot.nurses) if slot else None
+
+
+def new_visit(board: Board, form: Fields) -> list[Command]:
     """A new patient borrows the place of a known one, since only the files can bring journeys."""
     known = board.patients[form.one_of("patient", "The patient", board.patients)]
-    patient, shown = (
-        known.patient_id,
-        {"patient_name": known.patient_name, "address": known.address},
-    )
-    if new := form.text("new_patient"):
-        if new.casefold() in map(str.casefold, board.patients):
-            raise UsageError(f"{new} is a known patient. Choose them from the list.")
-        patient, shown = new, {name: form.text(name) for name in shown}
-    taken = {*board.visits, *board.unserved, *board.cancelled}
-    id = next(id for n in count(1) if (id := f"{patient}-{n}") not in taken)
-    service = form.one_of("service", "The care", board.day.service)
+    patient, name, address = known.patient_id, known.patient_name, known.address
+    if any(map(form.text, ("new_patient", "patient_name", "address"))):
+        patient, name, address = (
+            _new_patient(board, form),
+            form.text("patient_name"),
+            form.text("address"),
+        )
+    service = form.one_of("service", "The care", dict(board.services))
     # Who must not see a patient is usually so for all their visits.
     theirs = [visit for visit in board.visits.values() if visit.patient_id == patient]
     visit = Visit(
-        id,
+        board.new_visit_id(patient),
         patient,
         service,
         known.location_id,
@@ -65,14 +64,30 @@ def new_visit(board: Board, form: Fields) -> Repair:
         0,
         preferred_nurses=frozenset().union(*(visit.preferred_nurses for visit in theirs)),
         excluded_nurses=frozenset().union(*(visit.excluded_nurses for visit in theirs)),
-        patient_name=shown["patient_name"],
-        address=shown["address"],
+        patient_name=name,
+        address=address,
     )
-    return Repair(said=Disruption(board.now, added=(_with_terms(board, visit, form),)))
+    return [AddVisit(_with_terms(board, visit, form))]
+
+
+def _new_patient(board: Board, form: Fields) -> str:
+    """Her id, which is made up if none is given."""
+    id, name = form.text("new_patient"), form.text("patient_name")
+    if id.casefold() in map(str.casefold, board.patients):
+        raise UsageError(f"{id} is a known patient. Choose them from the list.")
+    namesakes = (visit.patient_name.casefold() for visit in board.patients.values())
+    if name and not id and name.casefold() in namesakes:
+        raise UsageError(
+            f"{name} is a known patient. Choose them from the list and clear the name here, or "
+            "give an id if this is another person."
+        )
+    return id or board.new_patient_id()
 
 
 def _edited(board: Board, visit: Visit, form: Fields) -> Visit:
-    barred = frozenset(form.among("excluded", "Must not come", board.nurses))
+    """Nurses who are not on the roster have no box to tick, and stay excluded."""
+    ticked = form.among("excluded", "Must not come", board.nurses)
+    barred = visit.excluded_nurses.difference(board.nurses).union(ticked)
     pinned = form.among("pinned", "Must come", visit.pinned_nurses)
     new = _with_terms(board, visit, form)
     promised = None
@@ -111,10 +126,14 @@ def _with_terms(board: Board, visit: Visit, form: Fields) -> Visit:
     )
 
 
-def _given_longer(board: Board, visit: Visit, form: Fields) -> tuple[Visit, ...]:
+def _given_longer(board: Board, visit: Visit, form: Fields) -> list[Command]:
     if not form.text("by"):
-        return ()
+        return []
     latest = form.time("by", "The time", board.day, board.now, visit.latest)
     if latest < board.now:
         raise UsageError("That time is over. Give a later one, or leave it empty.")
-    return (replace(visit, latest=latest, windows=(), pinned_start=None),)
+    if latest < visit.earliest:
+        raise UsageError(
+            f"It may not start before {board.day.clock(visit.earliest)}. Give a later time."
+        )
+    return [EditVisit(visit, replace(visit, latest=latest, windows=(), pinned_start=None))]

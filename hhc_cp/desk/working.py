@@ -5,53 +5,63 @@ A refusal may name a patient, so it is written to the job's folder and is no fai
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import timedelta
 from typing import Any
 
 from hhc_cp import intake
+from hhc_cp.changes.amendment import amended
+from hhc_cp.changes.handmade.judgement import judge
+from hhc_cp.changes.repair.offers import takers
+from hhc_cp.changes.repair.situation import Situation
 from hhc_cp.desk import jobs, uploads
-from hhc_cp.desk.jobs import CHANGED, Answer, Job, Publication, Taker
-from hhc_cp.domain import Finding
-from hhc_cp.domain.amendments import Disruption
+from hhc_cp.desk.board import Board
+from hhc_cp.desk.drafts import DraftFolder, commands_of, keys_of
+from hhc_cp.desk.fates import fate_of
+from hhc_cp.desk.jobs import CHANGED, Answer, Job, Offer, Publication
+from hhc_cp.domain import Run
+from hhc_cp.domain.commands import Command, EditVisit, Export, Handmade
 from hhc_cp.domain.plan import slots
 from hhc_cp.errors import HhcError, InputRefusedError, NoPlanError, UsageError
 from hhc_cp.publishing import ConflictError, files
 from hhc_cp.publishing.editions import Edition, current_edition
-from hhc_cp.repair.offers import takers
-from hhc_cp.repair.situation import Situation
 from hhc_cp.schedule.openings import Roads, openings
 from hhc_cp.settings import Settings
-from hhc_cp.workflow import clock, handmade, repairs
-from hhc_cp.workflow.choosing import propose_point
-from hhc_cp.workflow.demand import LowDemandError, doubt_demand
+from hhc_cp.workflow import succession
+from hhc_cp.workflow.demand import LowDemandError, doubt_demand, fuller_of
 from hhc_cp.workflow.inputs import DayFiles
-from hhc_cp.workflow.proposals import Proposal, publish_proposal, time_of_day
-from hhc_cp.workflow.undoing import propose_undo
+from hhc_cp.workflow.proposals import Proposal, propose, publish_proposal
+from hhc_cp.workflow.readings import Reading, read_export
 
 SECONDS = 10.0
 """For a repair's search. Starting the task and loading the solvers take about as long again."""
-SHELF_LIFE = timedelta(minutes=15)
-"""Of a preview once its day has begun, since the nurses go on with the published plan."""
 
 
 def answer(settings: Settings, job: Job) -> None:
+    """A change that is refused leaves the draft again, so that it holds up no other."""
     if job.read(Answer):
         return  # Someone may be looking at it, so a task that is run again leaves it alone.
+    order = job.order
     try:
         job.write(_answer(settings, job))
     except (UsageError, InputRefusedError, NoPlanError) as error:
+        if isinstance(order.ask, jobs.Preview) and not isinstance(
+            error, ConflictError | NoPlanError
+        ):
+            DraftFolder(settings, job.service_date, order.login).remove([order.ask.added])
         job.write(Answer(refusal=str(error), findings=getattr(error, "findings", ())))
 
 
-def publish(settings: Settings, job: Job, by: str) -> dict[str, Any] | None:
+def publish(settings: Settings, job: Job) -> dict[str, Any] | None:
     """The summary of the run, if it is published now."""
     if job.read(Publication):
         return None
     try:
-        summary = _publish(settings, job, by)
+        summary = _publish(settings, job)
     except UsageError as error:
         job.write(Publication(refusal=str(error)))
         return None
+    order = job.order
+    assert isinstance(order.ask, jobs.Preview)
+    DraftFolder(settings, job.service_date, order.login).remove(keys_of(order.ask.entries))
     job.write(Publication(remark=_install(settings, job)))
     return summary
 
@@ -63,45 +73,72 @@ def _answer(settings: Settings, job: Job) -> Answer:
     current = current_edition(settings.paths.out, job.service_date)
     if current.name != order.edition:
         raise ConflictError(CHANGED)
-    match order.ask:
-        case jobs.Takers() as ask:
-            return Answer(takers=tuple(_takers(current, ask)))
-        case jobs.Repair(said=said):
-            upload = _upload_of(settings, job)
-            read = _brought_in(settings, current, upload) if upload else None
-            proposal = repairs.propose_repair(
-                settings, current, said, read, seconds=SECONDS, by=order.by
-            )
-        case jobs.Workbook(name=name):
-            proposal = _from_workbook(settings, current, job, name)
-        case jobs.Choose(point=point, reason=reason):
-            proposal = propose_point(current, point, order.by, reason)
-        case jobs.Undo(run_id=run_id):
-            proposal = propose_undo(settings, current, run_id)
+    commands = list(commands_of(order.ask.entries, current.name))
+    if isinstance(order.ask, jobs.Takers):
+        run = _propose(settings, current, commands, order.now).run if commands else current.run
+        return _takers(run, order.ask, order.now)
+    proposal = _propose(settings, current, commands, order.now)
     job.propose(proposal.run)
+    plan = proposal.run.chosen.plan
+    offers = (
+        Offer.between(
+            plan,
+            each.plan,
+            each.nurse_id,
+            visits=len(each.visits),
+            travel=-each.travel_saved,
+            cost=-each.cost_saved,
+        )
+        for each in proposal.handovers
+    )
     return Answer(
         findings=proposal.findings,
         cautions=proposal.cautions,
         origin=proposal.origin,
         travel_before=current.run.chosen.score.travel,
         downgrading_before=current.run.chosen.score.downgrading,
+        plan=plan,
+        offers=tuple(offers),
     )
 
 
-def _publish(settings: Settings, job: Job, by: str) -> dict[str, Any]:
+def _propose(settings: Settings, current: Edition, commands: list[Command], now: int) -> Proposal:
+    """With the files that the commands name, which wait in the folders of their own jobs."""
+    run, readings = current.run, {}
+    for idx, command in enumerate(commands):
+        if not isinstance(command, Export | Handmade):
+            continue
+        upload = Job.find(settings, run.day.service_date, command.source)
+        if isinstance(command, Export):
+            said = Board(run, commands[:idx]).said
+            read = read_export(settings, current, _staged(settings, upload), now, said=said)
+            source = files.redact(str(uploads.day_folder(settings, upload.service_date)))
+            origin = read.origin and replace(read.origin, source=source)
+            readings[command.source] = replace(read, origin=origin)
+            continue
+        judged = judge(uploads.listing(upload.uploads)[0], run.day, run.rules, settings.input, run)
+        if judged.errors:
+            raise InputRefusedError(
+                "This plan breaks the rules, and cannot be published. Mend it, and send it again.",
+                (*judged.errors, *judged.findings),
+            )
+        commands[idx] = replace(command, plan=judged.appraisal.plan)
+        readings[command.source] = Reading(judged.findings)
+    return propose(settings, current, commands, now, readings, seconds=SECONDS)
+
+
+def _publish(settings: Settings, job: Job) -> dict[str, Any]:
     order, answered = job.order, job.read(Answer)
-    if not answered or answered.refusal or isinstance(order.ask, jobs.Upload | jobs.Takers):
+    if not answered or answered.refusal or not isinstance(order.ask, jobs.Preview):
         raise UsageError("There is nothing to publish here. Begin again.")
-    run = job.run
-    if time_of_day(run.day) > 0 and clock.now() - order.at > SHELF_LIFE:
-        raise UsageError(
-            f"This preview is over {SHELF_LIFE.seconds // 60} minutes old, and the day has moved "
-            "on since, so nothing was changed. Begin again."
-        )
-    if upload := _upload_of(settings, job):
-        uploads.refuse_if_overtaken(settings, upload)
+    run, current = job.run, current_edition(settings.paths.out, job.service_date)
+    latest = [replace(entry, at="") for entry in current.run.log[len(run.log) - 1 :]]
+    if (current.run.run_id, latest) == (run.run_id, [run.log[-1]]):
+        return current.manifest["summary"]  # An earlier try got this far.
+    if not (fate := fate_of(settings, job)).is_open:
+        raise UsageError(fate.words)
     try:
-        return publish_proposal(Proposal(run, order.edition, answered.origin), settings, by)
+        return publish_proposal(Proposal(run, order.edition, answered.origin), settings)
     except ConflictError:
         raise ConflictError(CHANGED) from None
 
@@ -109,17 +146,11 @@ def _publish(settings: Settings, job: Job, by: str) -> dict[str, Any]:
 def _install(settings: Settings, job: Job) -> str:
     """Files that a published repair took in become the inbox's. Returns why they could not."""
     try:
-        if upload := _upload_of(settings, job):
+        if upload := uploads.brought_in(settings, job):
             uploads.install(settings, upload)
     except HhcError as error:
         return f"The plan is published, but its files could not be put in the inbox. {error}"
     return ""
-
-
-def _upload_of(settings: Settings, job: Job) -> Job | None:
-    ask = job.order.ask
-    token = ask.upload if isinstance(ask, jobs.Repair) else None
-    return Job.find(settings, job.service_date, token) if token else None
 
 
 def _staged(settings: Settings, upload: Job) -> DayFiles:
@@ -127,63 +158,63 @@ def _staged(settings: Settings, upload: Job) -> DayFiles:
 
 
 def _as_read(settings: Settings, job: Job) -> Answer:
-    given = _staged(settings, job)
-    day, findings = intake.read_day(given.source, job.service_date, settings, given.standing)
-    doubts = doubt_demand(day, settings.paths.out, force=True)
+    staged, out = _staged(settings, job), settings.paths.out
+    current, _ = succession.published(settings, job.service_date)
+    said = current.run.said if current else None
+    read, findings = intake.read_given(
+        staged.source, job.service_date, settings, staged.standing, said
+    )
+    inherited = succession.inherit(current, read, settings, succession.Request(at_the_desk=True))
+    day = fuller_of(inherited.given, inherited.day)
+    findings = (*doubt_demand(day, out, force=True).findings, *findings)
     try:
-        doubt_demand(day, settings.paths.out, force=False)
+        doubt_demand(day, out, force=False)
     except LowDemandError:
-        return Answer(findings=(*doubts, *findings), needs_force=True)
-    return Answer(findings=(*doubts, *findings))
+        return Answer(findings=findings, needs_force=True)
+    return Answer(findings=findings)
 
 
-def _brought_in(settings: Settings, current: Edition, upload: Job) -> repairs.Reading:
-    read = repairs.read_files(settings, current, _staged(settings, upload))
-    source = files.redact(str(uploads.day_folder(settings, upload.service_date)))
-    return replace(read, origin=read.origin and replace(read.origin, source=source))
+def _takers(run: Run, ask: jobs.Takers, now: int) -> Answer:
+    """`run` has the draft's changes, which may have moved the visit since its page was shown."""
+    visit, slot = run.said.stated.visit.get(ask.visit_id), slots(run.chosen.plan).get(ask.visit_id)
+    if visit is None or visit.id not in run.day.visit or (slot and slot.start < now):
+        raise UsageError("This visit has begun or is no longer due, so nobody else can take it.")
+    team = slot.nurses if slot else ()
+    giver = ask.giver if ask.giver in team else next(iter(team), None)
+    at = Situation(amended(run, [EditVisit(visit, replace(visit, pinned_nurses=()))], now))
+    offers = tuple(_offers(at, run, visit.id, giver))
+    partners = tuple(who for who in team if who != giver)
+    return Answer(plan=run.chosen.plan, offers=offers, giver=giver, partners=partners)
 
 
-def _from_workbook(settings: Settings, current: Edition, job: Job, name: str) -> Proposal:
-    run = current.run
-    judged = handmade.judge(job.uploads / name, run.day, run.rules, settings, run)
-    if breaches := judged.appraisal.breaches:
-        broken = (Finding("plan", None, None, "error", breach.message) for breach in breaches)
-        raise InputRefusedError(
-            "This plan breaks the rules, so it cannot be published. Mend it, and send it again.",
-            (*broken, *judged.findings),
-        )
-    return handmade.propose_plan(current, judged, job.order.by)
-
-
-def _takers(current: Edition, ask: jobs.Takers) -> Iterator[Taker]:
+def _offers(at: Situation, run: Run, visit_id: str, giver: str | None) -> Iterator[Offer]:
     """Those with room, the least upset first; then those without; then those who may not."""
-    run = current.run
-    visit, slot = run.day.visit[ask.visit_id], slots(run.chosen.plan).get(ask.visit_id)
-    unpinned = replace(visit, pinned_nurses=())
-    at = Situation(run, Disruption(ask.now, changed=(unpinned,)))
-    found, was = takers(at.remainder, visit.id, ask.giver), run.chosen.score
+    plan, was = run.chosen.plan, run.chosen.score
+    found, slot = takers(at.remainder, visit_id, giver), slots(plan).get(visit_id)
     for each in found:
-        yield Taker(
-            nurse_id=each.nurse_id,
+        yield Offer.between(
+            plan,
+            each.plan,
+            each.nurse_id,
             start=each.start,
             moved=each.moved - (slot is not None and slot.start != each.start),
             travel=each.score.travel - was.travel,
+            cost=each.score.cost - was.cost,
             downgrading=each.score.downgrading - was.downgrading,
         )
-    listed = {*(each.nurse_id for each in found), *(slot.nurses if slot else ())}
-    listed |= {each.id for each in at.amendments.absent}
+    listed = {*(each.nurse_id for each in found), *(slot.nurses if slot else ()), *at.said.absent}
     others = (
-        Taker(nurse_id=nurse.id, hindrance=_hindrance(at, visit.id, nurse.id))
+        Offer(nurse_id=nurse.id, hindrance=_hindrance(at, visit_id, nurse.id))
         for nurse in at.remainder.amended.nurses
         if nurse.id not in listed
     )
-    yield from sorted(others, key=lambda taker: taker.hindrance)
+    yield from sorted(others, key=lambda offer: offer.hindrance)
 
 
 def _hindrance(at: Situation, visit_id: str, who: str) -> str:
     day = at.remainder.day
     visit, nurse = day.visit[visit_id], day.nurse[who]
-    if visit.service_id not in nurse.skills:
+    if visit.service_id not in at.said.stated.nurse[who].skills:
         return "Does not have the skill"
     if who in visit.excluded_nurses:
         return "Must not make this visit"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 from hhc_cp.domain import Day, Plan, Rules, Unserved, Visit
-from hhc_cp.domain.amendments import Amendments
+from hhc_cp.domain.statement import Statement
 from hhc_cp.domain.units import minutes
 from hhc_cp.schedule.limits import start_range
 from hhc_cp.schedule.obstacles import Obstacle, impossible_visits
@@ -14,16 +14,15 @@ from hhc_cp.schedule.wording import gap, listed, skilled, when
 
 
 def explain_unserved(
-    day: Day, rules: Rules, plan: Plan, amendments: Amendments | None = None
+    day: Day, rules: Rules, plan: Plan, said: Statement | None = None
 ) -> tuple[Unserved, ...]:
-    """With `amendments`, no advice counts on an absent nurse, or on hours that are over."""
-    if amendments is None:
+    """With what was `said`, no advice counts on an absent nurse, or on hours that are over."""
+    if said is None:
         return Reasons(day, rules).of(plan)
-    absent = {each.id for each in amendments.absent}
-    present = replace(day, nurses=tuple(nurse for nurse in day.nurses if nurse.id not in absent))
+    present = replace(day, nurses=tuple(n for n in day.nurses if n.id not in said.absent))
     begun = plan.served()
     visits = (replace(v, pinned_nurses=()) if v.id in begun else v for v in day.visits)
-    return Reasons(replace(present, visits=tuple(visits)), rules, amendments.since).of(plan)
+    return Reasons(replace(present, visits=tuple(visits)), rules, said.since).of(plan)
 
 
 class Reasons:

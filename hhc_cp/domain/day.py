@@ -196,6 +196,9 @@ class Day:
     """Those that a UHHC instance comes with."""
     faces: Faces | None = None
     habits: tuple[Habit, ...] = ()
+    """These and `faces` are derived from earlier days for a solve, and are no part of the input."""
+    unnamed: frozenset[str] = frozenset()
+    """The ids that were made up, for visits whose rows have none."""
 
     @cached_property
     def service(self) -> dict[str, Service]:

@@ -1,6 +1,6 @@
 """What a run has to tell the coordinator: problems in the data, and visits left out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Severity = Literal["fatal", "error", "warning", "info"]
@@ -27,3 +27,5 @@ class Unserved:
     detail: str
     patient_id: str | None = None
     service_id: str | None = None
+    patient_name: str = field(default="", repr=False)
+    """Of a row that was set aside, which has no visit to name its patient."""

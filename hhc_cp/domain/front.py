@@ -1,18 +1,22 @@
 """The trade-off between cost and downgrading, and the run that publishes it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from functools import cached_property
 from secrets import token_hex
 from typing import Literal
 
-from hhc_cp.domain.amendments import Amendments, LogEntry
-from hhc_cp.domain.day import Day
+from hhc_cp.domain.day import Day, Visit
 from hhc_cp.domain.findings import Finding, Unserved
+from hhc_cp.domain.history import Change, LogEntry
 from hhc_cp.domain.modes import Shape
 from hhc_cp.domain.plan import Plan, Score
 from hhc_cp.domain.rules import Rules
+from hhc_cp.domain.statement import Statement, Tables
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "failed"]
+BY_PEOPLE = ("replan", "handmade")
+"""The policies of a plan that is not a point of a solved front."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,31 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Pick:
+    """A manager's choice of a point, which later runs and repairs of the day keep to."""
+
+    by: str
+    reason: str
+    downgrading: int
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What a plan that people have changed was changed from."""
+
+    plan: Plan
+    """The plan that the nurses were first given."""
+    downgrading: int
+    """The level to stay near."""
+    visits: tuple[Visit, ...] = ()
+    """Those visits of `plan` that have changed since, as they then were."""
+    front: Front | None = None
+    """The trade-off as it was solved. Earlier releases did not keep it."""
+    point: int | None = None
+    """The point of `front` that the plan comes from, unless it was made by hand."""
+
+
+@dataclass(frozen=True)
 class Run:
     """Everything that the published tables, the workbook and the report are made from."""
 
@@ -91,15 +120,40 @@ class Run:
     front: Front
     choice: Choice
     findings: tuple[Finding, ...] = ()
-    amendments: Amendments | None = None
+    statement: Statement | None = None
+    """None where `day` says all that was given. Read `said`, which is never None."""
     log: tuple[LogEntry, ...] = ()
-    """Who has changed the day's plan since it was solved, the earliest first."""
+    """Each change since the day was first published, the earliest first."""
     shapes: tuple[Shape, ...] = field(default=(), repr=False)
     """The roads that its plans follow, where they are known."""
+
+    pick: Pick | None = None
+    baseline: Baseline | None = None
+    """None while the plan is a point of the front that was solved."""
+    marks: tuple[Change, ...] = field(default=(), repr=False)
+    """For each nurse's sheet, how her day differs from the baseline."""
 
     @property
     def chosen(self) -> Point:
         return self.front.point(self.choice.point)
+
+    @cached_property
+    def said(self) -> Statement:
+        """The day's input, with all that people have said of it."""
+        return self.statement or Statement.of(Tables.of(self.day))
+
+    @property
+    def base(self) -> Baseline:
+        """The baseline, which for a plan that nobody has changed is that plan itself."""
+        point = self.chosen
+        own = Baseline(point.plan, point.score.downgrading)
+        if self.choice.policy not in BY_PEOPLE:
+            own = replace(own, front=self.front, point=point.number)
+        return self.baseline or own
+
+    def stating(self, said: Statement) -> "Run":
+        """The run with this statement, which need not be kept if `day` says the same."""
+        return replace(self, statement=None if said == Statement.of(Tables.of(self.day)) else said)
 
 
 def new_run_id(kind: str) -> str:

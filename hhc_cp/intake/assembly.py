@@ -36,9 +36,16 @@ def nurses_of(rows: list[Row], services: tuple[Service, ...]) -> tuple[Nurse, ..
     )
 
 
-def visits_of(rows: list[Row], nurses: tuple[Nurse, ...]) -> tuple[Visit, ...]:
-    rostered = frozenset(nurse.id for nurse in nurses)
-    return tuple(_visit(row, rostered) for row in rows)
+def visits_of(rows: list[Row]) -> tuple[Visit, ...]:
+    """They keep the nurses whom they name, on duty or not: one who is off may be called in."""
+    return tuple(map(_visit, rows))
+
+
+def unnamed_of(rows: list[Row], set_aside: tuple[Unserved, ...]) -> frozenset[str]:
+    """The ids that no row gives."""
+    made_up = {row["visit_id"] for row in rows if row["unnamed"]}
+    repeats = {left.visit_id for left in set_aside} - {row["visit_id"] for row in rows}
+    return frozenset(made_up | repeats)
 
 
 def set_aside_of(rows: list[Row], ledger: Ledger) -> tuple[Unserved, ...]:
@@ -52,6 +59,7 @@ def set_aside_of(rows: list[Row], ledger: Ledger) -> tuple[Unserved, ...]:
             f"Row {row['row']} of visits was set aside. {' '.join(reasons[row['row']])}",
             row["patient_id"],
             row["service_id"],
+            row["patient_name"] or "",
         )
         for row in rows
         if row["row"] in reasons
@@ -91,7 +99,7 @@ def _shift(row: Row) -> Shift:
     )
 
 
-def _visit(row: Row, rostered: frozenset[str]) -> Visit:
+def _visit(row: Row) -> Visit:
     least, most = (row["min_gap_min"], row["max_gap_min"]) if row["follows"] else (None, None)
     return Visit(
         id=row["visit_id"],
@@ -108,8 +116,8 @@ def _visit(row: Row, rostered: frozenset[str]) -> Visit:
         max_gap=None if most is None else ticks(most),
         pinned_nurses=row["pinned_nurse"],
         pinned_start=row["pinned_start"],
-        preferred_nurses=rostered.intersection(row["preferred_nurses"]),
-        excluded_nurses=rostered.intersection(row["excluded_nurses"]),
+        preferred_nurses=frozenset(row["preferred_nurses"]),
+        excluded_nurses=frozenset(row["excluded_nurses"]),
         row=row["row"],
         patient_name=row["patient_name"] or "",
         address=row["address"] or "",

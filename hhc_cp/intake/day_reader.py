@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 
-from hhc_cp.domain import Day, Finding, Unserved, Visit
+from hhc_cp.domain import Day, Finding, Nurse
 from hhc_cp.domain.findings import Severity
 from hhc_cp.domain.input_tables import ANY_SERVICE, TRAVEL_TABLES
 from hhc_cp.domain.memory import Outlook
@@ -38,7 +38,11 @@ from hhc_cp.settings import Settings
 class DayReader:
     """Reads on past a broken table, so that one reading reports everything."""
 
-    def __init__(self, layout: Layout, service_date: date, settings: Settings) -> None:
+    def __init__(
+        self, layout: Layout, service_date: date, settings: Settings, known: Collection[Nurse] = ()
+    ) -> None:
+        """Visits may name the `known` nurses, though these files do not."""
+        self._known = [{"row": 0, "nurse_id": each.id, "name": each.name} for each in known]
         self._layout, self._settings = layout, settings
         self._ledger = Ledger(settings.input)
         self._validator = Validator(self._ledger)
@@ -78,10 +82,8 @@ class DayReader:
             return None
         return assembly.outlook_of(self._sound("nurses"), self._sound("visits"))
 
-    def read_visits_for(
-        self, day: Day
-    ) -> tuple[tuple[Visit, ...], tuple[Unserved, ...], tuple[Finding, ...]]:
-        """The layout's visits alone, with the services, nurses and places that `day` has."""
+    def read_visits_for(self, day: Day) -> tuple[Day, tuple[Finding, ...]]:
+        """`day`, with the layout's visits in place of its own."""
         self._rows["services"] = [
             {"row": 0, "service_id": each.id, "name": each.name, "duration_min": None}
             for each in day.services
@@ -101,9 +103,16 @@ class DayReader:
         self._account_for_columns()
         if self._ledger.refused:
             raise verdict.refusal(self._ledger.findings)
-        visits = assembly.visits_of(self._sound("visits"), day.nurses)
-        set_aside = assembly.set_aside_of(self._all("visits"), self._ledger)
-        return visits, set_aside, self._ledger.findings
+        return self._with_visits(day), self._ledger.findings
+
+    def _with_visits(self, day: Day) -> Day:
+        rows = self._all("visits")
+        set_aside = assembly.set_aside_of(rows, self._ledger)
+        visits, unnamed = (
+            assembly.visits_of(self._sound("visits")),
+            assembly.unnamed_of(rows, set_aside),
+        )
+        return replace(day, visits=visits, set_aside=set_aside, unnamed=unnamed)
 
     @contextmanager
     def _reading(self, table: str) -> Iterator[None]:
@@ -187,7 +196,7 @@ class DayReader:
         defaults.name_visits(table.rows)
         left_out = selection.drop_left_out(table, self._ledger)
         self._rows["visits"] = table.rows
-        defaults.complete_visits(table.rows, Names(self._staff, "nurse_id"))
+        defaults.complete_visits(table.rows, Names(self._staff + self._known, "nurse_id"))
         usual = {
             row["service_id"]: row["duration_min"] for row in reversed(self._sound("services"))
         }
@@ -259,9 +268,8 @@ class DayReader:
         rows = self._all("visits")
         services = self._register("services", "service_id")
         if nurses := self._register("nurses", "nurse_id"):
-            nurses = replace(
-                nurses, resting=frozenset(filter(None, (r["nurse_id"] for r in self._staff)))
-            )
+            others = (row["nurse_id"] for row in self._staff + self._known)
+            nurses = replace(nurses, resting=frozenset(filter(None, others)))
         references.check_visit_references(self._validator, rows, services, nurses, places)
         suites.check_visits(self._validator, rows, self._clock)
         references.check_links(self._validator, rows)
@@ -279,15 +287,9 @@ class DayReader:
         services = assembly.services_of(self._sound("services"))
         nurses = assembly.nurses_of(self._sound("nurses"), services)
         used = set(places_of(self._sound("nurses"), self._sound("visits")))
-        return Day(
-            self._calendar.service_date,
-            self._calendar.timezone,
-            services,
-            nurses,
-            assembly.visits_of(self._sound("visits"), nurses),
-            only(roads.travel(used), [*also, *(nurse.mode for nurse in nurses)]),
-            assembly.set_aside_of(self._all("visits"), self._ledger),
-        )
+        travel = only(roads.travel(used), [*also, *(nurse.mode for nurse in nurses)])
+        when = self._calendar.service_date, self._calendar.timezone
+        return self._with_visits(Day(*when, services, nurses, (), travel))
 
     def _all(self, table: str) -> list[Row]:
         return self._rows.get(table, [])

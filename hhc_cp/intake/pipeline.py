@@ -3,10 +3,11 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from hhc_cp.domain import Day, Finding, Unserved, Visit
+from hhc_cp.domain import Day, Finding
 from hhc_cp.domain.memory import Outlook
+from hhc_cp.domain.statement import Statement, plannable
 from hhc_cp.domain.units import ticks
 from hhc_cp.errors import UsageError
 from hhc_cp.intake import limits
@@ -31,23 +32,29 @@ _WEEKEND = 2
 """An export that has nothing for more days in a row than this has ended."""
 
 
-class ExtraVisits(NamedTuple):
-    visits: tuple[Visit, ...]
-    set_aside: tuple[Unserved, ...]
-    findings: tuple[Finding, ...]
-
-
 def read_day(
     source: "AnyPath | Mapping[str, DataFrame]",
     service_date: date,
     settings: Settings,
     standing: AnyPath | None = None,
-    modes: Collection[str] = (),
+) -> tuple[Day, tuple[Finding, ...]]:
+    """As `read_given`, and ready to solve."""
+    given, findings = read_given(source, service_date, settings, standing)
+    return plannable(given), findings
+
+
+def read_given(
+    source: "AnyPath | Mapping[str, DataFrame]",
+    service_date: date,
+    settings: Settings,
+    standing: AnyPath | None = None,
+    said: Statement | None = None,
 ) -> tuple[Day, tuple[Finding, ...]]:
     """Read and validate a folder of tables, one workbook, DataFrames by table, or a Udine instance.
 
-    Tables that the files of `source` lack are taken from the folder `standing`. Journeys are
-    found by `modes` as well as by those of the nurses.
+    The day is whole, so its visits may name nurses who are off. Tables that the files of `source`
+    lack are taken from the folder `standing`. If the day is published, `said` is its statement:
+    the files may name its nurses, and journeys are found for those whom the files do not have.
     Raises InputRefusedError, with every finding, if the day cannot be planned.
     """
     if not isinstance(source, Mapping) and not is_day(source, settings):
@@ -60,15 +67,13 @@ def read_day(
     # Great Expectations takes seconds to import, and only tables need it.
     from hhc_cp.intake.day_reader import DayReader
 
-    day, findings = DayReader(layout, service_date, settings).read(modes)
+    known = said.stated.nurses if said else ()
+    filed = {(nurse.id, nurse.mode) for nurse in said.filed.nurses} if said else set()
+    modes = {nurse.mode for nurse in known if (nurse.id, nurse.mode) not in filed}
+    day, findings = DayReader(layout, service_date, settings, known).read(modes)
     if overtime := settings.rules.max_overtime_min:
         day = allow_overtime(day, ticks(overtime))
-    return day, (
-        *findings,
-        *ranges(day),
-        *advise(day),
-        *pin_findings(day, settings.rules.resolve()),
-    )
+    return day, (*findings, *ranges(day), *_advice(day, settings))
 
 
 def read_ahead(
@@ -93,8 +98,10 @@ def read_ahead(
     return found
 
 
-def read_extra_visits(source: "AnyPath | DataFrame", day: Day, settings: Settings) -> ExtraVisits:
-    """Read one table of visits against the services, nurses and places of `day`.
+def read_extra_visits(
+    source: "AnyPath | DataFrame", day: Day, settings: Settings
+) -> tuple[Day, tuple[Finding, ...]]:
+    """`day` with one table of visits in place of its own, read against its other tables.
 
     Bad rows are set aside, however many. Raises InputRefusedError if the table cannot be read.
     """
@@ -109,10 +116,8 @@ def read_extra_visits(source: "AnyPath | DataFrame", day: Day, settings: Setting
         raise UsageError(f"{source} is not a file. Give a table of visits.")
     settings = settings.model_copy(update={"timezone": day.timezone})
     reader = DayReader(Layout({"visits": [table]}), day.service_date, settings)
-    visits, set_aside, findings = reader.read_visits_for(day)
-    alone = replace(day, visits=visits)
-    advice = (*advise(alone), *pin_findings(alone, settings.rules.resolve())) if visits else ()
-    return ExtraVisits(visits, set_aside, (*findings, *advice))
+    alone, findings = reader.read_visits_for(day)
+    return alone, (*findings, *(_advice(alone, settings) if alone.visits else ()))
 
 
 def add_modes(
@@ -123,6 +128,11 @@ def add_modes(
 
     ledger = Ledger(settings.input)
     return replace(day, travel=with_modes(day.travel, modes, settings, ledger)), ledger.findings
+
+
+def _advice(given: Day, settings: Settings) -> tuple[Finding, ...]:
+    day = plannable(given)
+    return *advise(day), *pin_findings(day, settings.rules.resolve())
 
 
 def _layout(

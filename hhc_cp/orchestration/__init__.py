@@ -15,3 +15,7 @@ def airflow_files() -> Path:
     package = Path(__file__).resolve().parent.parent
     installed = package / "airflow_files"
     return installed if installed.is_dir() else package.parent
+
+
+AT_THE_DESK = "desk__"
+"""Starts the id of a run that the desk has asked for."""

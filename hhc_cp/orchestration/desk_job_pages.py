@@ -7,8 +7,8 @@ from fastapi.responses import Response
 
 from hhc_cp.desk import jobs, uploads
 from hhc_cp.desk.board import Board
+from hhc_cp.desk.fates import fate_of
 from hhc_cp.desk.jobs import CHANGED, Answer, Job, Publication
-from hhc_cp.domain.amendments import Disruption
 from hhc_cp.errors import UsageError
 from hhc_cp.orchestration import DESK_DAG, NIGHTLY_DAG, runs
 from hhc_cp.orchestration.desk_access import Posting
@@ -18,7 +18,6 @@ from hhc_cp.orchestration.fallback import settings_in_force
 from hhc_cp.orchestration.health import airflow_state, assess
 from hhc_cp.orchestration.overview import RunState
 from hhc_cp.publishing import ConflictError
-from hhc_cp.publishing.manifest import made_by_people
 
 router = APIRouter(prefix="/desk/{day}/jobs/{token}")
 
@@ -33,19 +32,21 @@ def job_page(view: Viewing, token: str) -> Response:
     shown: dict[str, Any] = {"job": job, "order": order, "answer": answer}
     if answer.refusal:
         return view.show("refused", **shown)
+    publishing = runs.run_of(PUBLISH_DAG, job)
+    if publishing and not job.read(Publication):
+        return _waiting(view, PUBLISH_DAG, publishing, "Publishing")
+    shown["fate"] = fate_of(view.settings, job)
     if isinstance(order.ask, jobs.Upload):
         return _upload_page(view, job, shown)
-    overtaken = (view.manifest or {}).get("edition") != order.edition
     if isinstance(order.ask, jobs.Takers):
-        if overtaken:
-            raise ConflictError(CHANGED)
         return view.show("takers", **shown)
-    publishing, publication = runs.run_of(PUBLISH_DAG, job), job.read(Publication)
-    if publishing and not publication:
-        return _waiting(view, PUBLISH_DAG, publishing, "Publishing")
-    return view.show(
-        "preview", proposed=Board(job.run), publication=publication, overtaken=overtaken, **shown
-    )
+    return view.show("preview", proposed=Board(job.run), **shown)
+
+
+@router.post("/accept")
+def accept_offer(view: Viewing, token: str, form: Posting) -> Response:
+    job = Job.find(view.settings, view.date, token)
+    return view.ask(form, lambda: view.accept(job, form.fields.raw("nurse")))
 
 
 @router.post("/publish")
@@ -62,20 +63,22 @@ def plan_the_day(view: Viewing, token: str, form: Posting) -> Response:
     if not runs.run_of(NIGHTLY_DAG, job):
         if form.fields.raw("edition") != (view.manifest or {}).get("edition", ""):
             raise ConflictError(CHANGED)
-        if _loses_work(view, answer) and not force:
+        if answer.needs_force and not force:
             raise UsageError("Nothing was changed. To replace the published plan, tick the box.")
         runs.require_ready(NIGHTLY_DAG)
-        uploads.refuse_if_overtaken(view.settings, job)
+        if uploads.is_overtaken(view.settings, job):
+            raise ConflictError(uploads.OVERTAKEN)
         uploads.install(view.settings, job)
-        runs.start(NIGHTLY_DAG, job, form.visitor.name, force=force)
+        runs.start(NIGHTLY_DAG, job, form.visitor.name, force=force and answer.needs_force)
     return view.to(job)
 
 
 @router.post("/repair")
 def bring_in(view: Viewing, token: str, form: Posting) -> Response:
     job, _ = _sound_upload(view, token)
-    ask = jobs.Repair(said=Disruption(view.board.now), upload=job.token)
-    return view.ask(form, lambda _: ask, view.show)
+    if uploads.is_overtaken(view.settings, job):
+        raise ConflictError(uploads.OVERTAKEN)
+    return view.ask(form, lambda: view.bring_in(job))
 
 
 def _upload_page(view: View, job: Job, shown: dict[str, Any]) -> Response:
@@ -83,12 +86,8 @@ def _upload_page(view: View, job: Job, shown: dict[str, Any]) -> Response:
     if planning and planning.state in ("queued", "running"):
         return _waiting(view, NIGHTLY_DAG, planning, "Planning the day")
     names = [file.name for file in uploads.listing(job.uploads)]
-    loses_work = _loses_work(view, shown["answer"])
-    return view.show("as_read", planning=planning, names=names, loses_work=loses_work, **shown)
-
-
-def _loses_work(view: View, answer: Answer) -> bool:
-    return answer.needs_force or bool(view.manifest and made_by_people(view.manifest))
+    is_installed = uploads.is_installed(view.settings, job)
+    return view.show("as_read", planning=planning, names=names, installed=is_installed, **shown)
 
 
 def _sound_upload(view: View, token: str) -> tuple[Job, Answer]:

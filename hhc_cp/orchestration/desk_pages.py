@@ -7,8 +7,11 @@ from typing import Any
 from fastapi import APIRouter, Request
 from fastapi.responses import RedirectResponse, Response
 
-from hhc_cp.desk import jobs, nurse_forms, uploads, visit_forms
+from hhc_cp.desk import nurse_forms, uploads, visit_forms
+from hhc_cp.desk.drafts import keys_of
 from hhc_cp.desk.jobs import Job
+from hhc_cp.domain import Point
+from hhc_cp.domain.commands import Choose, Undo
 from hhc_cp.errors import UsageError
 from hhc_cp.orchestration import runs, web
 from hhc_cp.orchestration.desk_access import Posting
@@ -17,7 +20,6 @@ from hhc_cp.orchestration.fallback import settings_in_force
 from hhc_cp.orchestration.health import airflow_state, assess
 from hhc_cp.orchestration.overview import day_state
 from hhc_cp.publishing import files
-from hhc_cp.report.outcome import outcome_of
 
 router = APIRouter(prefix="/desk")
 NEW = "new"
@@ -46,14 +48,12 @@ def nurse(view: Viewing, address: str) -> Response:
 def report_nurse(view: Viewing, address: str, form: Posting) -> Response:
     board, fields = view.board, form.fields
     if address == NEW:
-        relief = partial(nurse_forms.relief_nurse, board, fields)
-        return view.ask(form, lambda _: jobs.Repair(said=relief()), partial(view.show, "relief"))
+        return view.submit(
+            form, partial(nurse_forms.relief_nurse, board, fields), partial(view.show, "relief")
+        )
     who = board.nurse_at(address)
-    return view.ask(
-        form,
-        lambda _: jobs.Repair(said=nurse_forms.about_nurse(board, who, fields)),
-        partial(view.show, "nurse", nurse=who),
-    )
+    read = partial(nurse_forms.about_nurse, board, who, fields)
+    return view.submit(form, read, partial(view.show, "nurse", nurse=who))
 
 
 @router.get("/{day}/visits/{address}")
@@ -67,11 +67,26 @@ def visit(view: Viewing, address: str) -> Response:
 def report_visit(view: Viewing, address: str, form: Posting) -> Response:
     board, fields = view.board, form.fields
     if address == NEW:
-        again = partial(view.show, "new_visit")
-        return view.ask(form, lambda _: visit_forms.new_visit(board, fields), again)
+        return view.submit(
+            form, partial(visit_forms.new_visit, board, fields), partial(view.show, "new_visit")
+        )
     call = board.visit_at(address)
     again = partial(view.show, "visit", visit=call)
-    return view.ask(form, lambda _: visit_forms.about_visit(board, call, fields), again)
+    if fields.raw("action") == "takers":
+        return view.ask(
+            form,
+            lambda: view.ask_for_takers(call.id, visit_forms.giver_of(board, call, fields)),
+            again,
+        )
+    return view.submit(form, partial(visit_forms.about_visit, board, call, fields), again)
+
+
+@router.post("/{day}/draft")
+def act_on_draft(view: Viewing, form: Posting) -> Response:
+    """Take one change out of the draft, or all of them, or none; and preview what is left."""
+    discarded = form.fields.raw("action") == "discard"
+    view.remove(keys_of(view.draft) if discarded else form.fields.all("remove"))
+    return view.ask(form, view.preview) if view.draft else RedirectResponse(view.home, 303)
 
 
 @router.get("/{day}/files")
@@ -81,10 +96,8 @@ def day_files(view: Viewing) -> Response:
 
 @router.post("/{day}/files")
 def upload_day(view: Viewing, form: Posting) -> Response:
-    def read(job: Job) -> jobs.Upload:
-        return uploads.stage_day(view.settings, job, form.files, form.fields.all("keep"))
-
-    return view.ask(form, read, partial(_files_page, view))
+    upload = partial(view.upload, form.files, form.fields.all("keep"))
+    return view.ask(form, upload, partial(_files_page, view))
 
 
 @router.get("/{day}/workbook")
@@ -94,10 +107,10 @@ def workbook(view: Viewing) -> Response:
 
 @router.post("/{day}/workbook")
 def upload_workbook(view: Viewing, form: Posting) -> Response:
-    def read(job: Job) -> jobs.Workbook:
+    def read() -> Job:
         if len(form.files) != 1:
             raise UsageError("Choose one file: the workbook that you have edited.")
-        return jobs.Workbook(name=uploads.store(job, form.files[0]))
+        return view.send_workbook(form.files[0])
 
     return view.ask(form, read, partial(view.show, "workbook"))
 
@@ -109,11 +122,11 @@ def plans(view: Viewing) -> Response:
 
 @router.post("/{day}/plans")
 def choose_plan(view: Viewing, form: Posting) -> Response:
-    def read(_: Job) -> jobs.Choose:
-        point = form.fields.whole("point", "The plan", 1, len(view.board.run.front.points))
-        return jobs.Choose(point=point, reason=form.fields.text("reason", "The reason"))
+    def read() -> list[Choose]:
+        point = form.fields.whole("point", "The plan", 1, len(_points(view)))
+        return [Choose(point, form.fields.text("reason", "The reason"))]
 
-    return view.ask(form, read, partial(_plans_page, view))
+    return view.submit(form, read, partial(_plans_page, view))
 
 
 @router.get("/{day}/history")
@@ -123,10 +136,10 @@ def history(view: Viewing) -> Response:
 
 @router.post("/{day}/history")
 def go_back(view: Viewing, form: Posting) -> Response:
-    def read(_: Job) -> jobs.Undo:
-        return jobs.Undo(run_id=form.fields.text("run_id", "The plan to go back to"))
+    def read() -> list[Undo]:
+        return [Undo(form.fields.text("run_id", "The plan to go back to"))]
 
-    return view.ask(form, read, partial(view.show, "history"))
+    return view.submit(form, read, partial(view.show, "history"))
 
 
 def _standing(view: View) -> dict[str, Any]:
@@ -137,12 +150,15 @@ def _standing(view: View) -> dict[str, Any]:
 
 
 def _files_page(view: View, **values: Any) -> Response:
-    own = uploads.listing(uploads.day_folder(view.settings, view.date))
+    own = uploads.listing(view.files_folder)
     standing = uploads.listing(files.locate(view.settings.paths.inbox))
     return view.show("files", own=own, standing=standing, **_standing(view), **values)
 
 
 def _plans_page(view: View, **values: Any) -> Response:
-    run = view.board.run
-    outcomes = [outcome_of(run, point) for point in run.front.points]
-    return view.show("plans", outcomes=outcomes, **values)
+    return view.show("plans", points=_points(view), **values)
+
+
+def _points(view: View) -> tuple[Point, ...]:
+    front = view.edition.run.base.front
+    return front.points if front else ()

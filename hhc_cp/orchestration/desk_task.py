@@ -48,9 +48,8 @@ def answer() -> None:
 def publish() -> dict[str, Any]:
     from hhc_cp.desk import working
 
-    (settings, job), run = _job(), get_current_context()["dag_run"]
-    by = run.triggering_user_name or "Airflow"
-    if summary := run_step(lambda: working.publish(settings, job, by), {"work": str(job.folder)}):
+    settings, job = _job()
+    if summary := run_step(lambda: working.publish(settings, job), {"work": str(job.folder)}):
         return announce(summary)
     # A task that succeeded would update the asset.
     raise AirflowSkipException("Nothing was published. The preview, in Care plans, says why.")

@@ -14,7 +14,7 @@ from sqlalchemy import select
 from hhc_cp.errors import HhcError, UsageError
 from hhc_cp.orchestration import CHOOSE_DAG, DESK_DAG, NIGHTLY_DAG, desk_job_pages, desk_pages, web
 from hhc_cp.orchestration.dates import service_date_of
-from hhc_cp.orchestration.desk_access import RequestRefusedError
+from hhc_cp.orchestration.desk_access import Looking, RequestRefusedError
 from hhc_cp.orchestration.desk_task import PUBLISH_DAG
 from hhc_cp.orchestration.fallback import current_settings, settings_in_force
 from hhc_cp.orchestration.health import airflow_state, assess
@@ -35,7 +35,7 @@ app.include_router(desk_job_pages.router)
 
 
 @app.get("/")
-def days(request: Request, page: Annotated[int, Query(ge=1)] = 1) -> Response:
+def days(request: Request, visitor: Looking, page: Annotated[int, Query(ge=1)] = 1) -> Response:
     in_force = settings_in_force()
     settings, health = in_force.settings, assess(in_force, airflow_state())
     out, runs = settings.paths.out, latest_runs(settings.timezone)
@@ -51,6 +51,7 @@ def days(request: Request, page: Annotated[int, Query(ge=1)] = 1) -> Response:
         page=page,
         more=len(dates) > page * DAYS_PER_PAGE,
         health=health,
+        visitor=visitor,
     )
 
 

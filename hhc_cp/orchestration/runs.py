@@ -14,7 +14,7 @@ from sqlalchemy import select
 
 from hhc_cp.desk.jobs import Job
 from hhc_cp.errors import HhcError
-from hhc_cp.orchestration import NIGHTLY_DAG
+from hhc_cp.orchestration import AT_THE_DESK, NIGHTLY_DAG
 from hhc_cp.orchestration.dates import service_date_of
 from hhc_cp.orchestration.overview import RunState
 
@@ -61,4 +61,4 @@ def run_of(dag_id: str, job: Job) -> RunState | None:
 
 
 def _run_id(job: Job) -> str:
-    return f"desk__{job.token}"
+    return AT_THE_DESK + job.token

@@ -14,7 +14,7 @@ from airflow.sdk import Asset, get_current_context, task
 from airflow.sdk.exceptions import AirflowSkipException
 
 from hhc_cp.errors import InputRefusedError, UsageError
-from hhc_cp.orchestration import outbox
+from hhc_cp.orchestration import AT_THE_DESK, CORRECTION, outbox
 from hhc_cp.orchestration.alerts import alert
 from hhc_cp.orchestration.dates import asked_in_advance, service_date_of
 from hhc_cp.orchestration.failures import Result, StepRefused, discreetly
@@ -97,6 +97,7 @@ def snapshot(day: str) -> Ref:
 
     settings, context = _fit_to_plan_with(), get_current_context()
     run = context["dag_run"]
+    is_correction = run.run_id.startswith(CORRECTION)
     return run_step(
         lambda: steps.snapshot(
             settings,
@@ -105,6 +106,8 @@ def snapshot(day: str) -> Ref:
             source,
             force=context["params"]["force"],
             in_advance=asked_in_advance(run, settings.timezone),
+            by=run.triggering_user_name if run.run_type == "manual" and not is_correction else None,
+            at_the_desk=run.run_id.startswith(AT_THE_DESK),
         )
     )
 

@@ -5,12 +5,13 @@ A look lists the present troubles. Each is alerted once, and again only if it go
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from hhc_cp.orchestration import CORRECTION
 from hhc_cp.orchestration.fallback import SettingsInForce
 from hhc_cp.orchestration.watchlog import Sighting, WatchLog
 from hhc_cp.publishing import files
@@ -33,6 +34,8 @@ class Nightly:
 
     paused: bool
     busy: bool
+    has_run: Callable[[str], bool] = lambda run_id: True
+    """Whether a run of that id has been made."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,8 @@ class Look:
         self.settings, self.nightly, self.last = in_force.settings, nightly, last
         self.now = clock.now().astimezone(ZoneInfo(self.settings.timezone))
         self.troubles: list[Trouble] = []
-        self.to_plan: list[date] = []
+        self.to_plan: dict[date, str] = {}
+        """The id of the run to start, by day."""
         self.days = {
             day: seen
             for day, seen in last.days.items()
@@ -107,9 +111,12 @@ class Look:
             return
         self.days[day] = seen
         if not seen.change:
-            seen.handled = seen.version
+            seen.handled, seen.run_id = seen.version, ""
         elif hindrance := self._hindrance(day, manifest, seen):
             self._stale(day, seen, hindrance)
+        elif seen.handled == seen.version and seen.run_id and not self.nightly.has_run(seen.run_id):
+            log.info("%s is stale, and the run that an earlier try owed was never started.", day)
+            self.to_plan[day] = seen.run_id
         elif self._being_planned(day, manifest, seen):
             log.info("%s is stale, and a run is under way.", day)
         elif seen.handled == seen.version:
@@ -117,7 +124,7 @@ class Look:
         else:
             log.info("%s is planned again. %s", day, seen.change)
             seen.handled = seen.version
-            self.to_plan.append(day)
+            self.to_plan[day] = seen.run_id = f"{CORRECTION}{day}__{clock.now():%Y%m%dT%H%M%S}"
 
     def _sight(self, day: date, manifest: Manifest) -> Sighting | None:
         """The last sighting if nothing has moved since, or if the files are still moving."""
@@ -132,8 +139,10 @@ class Look:
             time.sleep(SETTLE_SECONDS)
             if present.signature() != signature:
                 return last if last and last.edition == edition else None
-        handled = last.handled if last else ""
-        return Sighting(edition=edition, signature=signature, handled=handled, **asdict(comparison))
+        seen = Sighting(edition=edition, signature=signature, **asdict(comparison))
+        if last:
+            seen.handled, seen.run_id = last.handled, last.run_id
+        return seen
 
     def _hindrance(self, day: date, manifest: Manifest, seen: Sighting) -> str:
         """Why a stale day may not be planned again unasked."""

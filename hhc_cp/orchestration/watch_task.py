@@ -5,7 +5,7 @@ from typing import Any
 
 from airflow.sdk import get_current_context
 
-from hhc_cp.orchestration import CORRECTION, NIGHTLY_DAG
+from hhc_cp.orchestration import NIGHTLY_DAG
 from hhc_cp.orchestration.alerts import alert_about
 from hhc_cp.orchestration.fallback import own_folder, settings_in_force
 from hhc_cp.orchestration.notifiers import resend
@@ -24,6 +24,7 @@ def look() -> list[dict[str, Any]]:
     nightly = Nightly(
         paused=ti.get_dag(NIGHTLY_DAG).is_paused,
         busy=ti.get_dr_count(NIGHTLY_DAG, states=["queued", "running"]) > 0,
+        has_run=lambda run_id: ti.get_dr_count(NIGHTLY_DAG, run_ids=[run_id]) > 0,
     )
     last = read_watch_log(settings)
     seen = Look(in_force, nightly, last)
@@ -33,13 +34,9 @@ def look() -> list[dict[str, Any]]:
         if trouble.key not in last.told:
             alert_about(trouble.day, trouble.event, trouble.detail, context)
     write_watch_log(settings, seen.log([trouble.key for trouble in seen.troubles]))
-    now = clock.now()
     return [
-        {
-            "trigger_run_id": f"{CORRECTION}{day}__{now:%Y%m%dT%H%M%S}",
-            "conf": {"service_date": str(day)},
-        }
-        for day in seen.to_plan
+        {"trigger_run_id": run_id, "conf": {"service_date": str(day)}}
+        for day, run_id in seen.to_plan.items()
     ]
 
 

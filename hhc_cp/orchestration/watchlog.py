@@ -20,6 +20,8 @@ class Sighting(BaseModel):
     plannable: bool
     handled: str = ""
     """The last version of the input that the plan was of, or that a run was started for."""
+    run_id: str = ""
+    """Of that run. It is written before the run is made, and is owed until that exists."""
 
 
 class WatchLog(BaseModel):

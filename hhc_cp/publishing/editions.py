@@ -1,9 +1,7 @@
 """A published run together with its manifest: the current one, or one that was replaced."""
 
-import zlib
 from dataclasses import dataclass
 from datetime import date
-from zipfile import BadZipFile
 
 from hhc_cp.domain import Run
 from hhc_cp.publishing import files
@@ -41,7 +39,7 @@ def earlier_edition(out: str | Place, current: Edition, run_id: str) -> Edition:
             if manifest and manifest["run_id"] == run_id and manifest["edition"] != current.name:
                 try:
                     return Edition(manifest, load_run((folder / RUN).read_bytes()))
-                except (FileNotFoundError, BadZipFile, zlib.error, KeyError, ValueError):
+                except (FileNotFoundError, ValueError):
                     raise DamagedError(
                         f"The run {run_id} is damaged, so it cannot be published again."
                     ) from None

@@ -3,15 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
-from io import BytesIO
 from typing import Any
 
-import pyarrow.parquet as pq
-
 from hhc_cp.errors import UsageError
-from hhc_cp.publishing.calls import Past, PastCall, days_before, read_past
+from hhc_cp.publishing.calls import Past, PastCall, days_before, read_columns, read_past
 from hhc_cp.publishing.files import Place, redact
-from hhc_cp.publishing.reading import published_dates, read_file, read_manifest
+from hhc_cp.publishing.reading import published_dates
 from hhc_cp.settings.storage import USUAL_MEMORY
 
 
@@ -38,6 +35,9 @@ class History:
 
     None if there is no earlier day to tell by."""
     unreadable: list[date]
+    """The days whose nurses are not counted, since their plans cannot be read."""
+    damaged: list[date]
+    """The days that are left out altogether."""
 
 
 def read_history(
@@ -53,26 +53,41 @@ def read_history(
     if not dates:
         when = (f" from {first}" if first else "") + (f" up to {last}" if last else "")
         raise UsageError(f"No day is published in {redact(str(out))}{when}.")
-    days = []
+    days, damaged = [], []
     held: Counter[str] = Counter()
     weights: dict[str, list[float]] = {}
     for day in dates:
-        table = pq.ParquetFile(BytesIO(read_file(out, day, "skills.parquet"))).read()
-        skills = table.filter(table["chosen"]).to_pylist()
+        try:
+            table = read_columns(out, day, "skills", ("service_id", "weight", "used", "chosen"))
+        except UsageError:
+            table = None
+        if table is None:
+            damaged.append(day)
+            continue
+        skills = [skill for skill in table.rows if skill["chosen"]]
         held.update(skill["service_id"] for skill in skills)
         unused = [skill for skill in skills if not skill["used"]]
         for skill in unused:
             weights.setdefault(skill["service_id"], []).append(skill["weight"])
-        days.append(read_manifest(out, day)["summary"] | {"unused_skills": len(unused)})
+        days.append(table.manifest["summary"] | {"unused_skills": len(unused)})
     uses = [
         SkillUse(service, count, len(weights.get(service, ())), sum(weights.get(service, ())))
         for service, count in held.items()
     ]
     uses.sort(key=lambda use: (-use.downgrading, use.service_id))
+    if not (dates := [day for day in dates if day not in damaged]):
+        raise UsageError(
+            f"No day can be read: {', '.join(map(str, damaged))}. Restore their folders."
+        )
     past = read_past(out, sorted({*days_before(dates[-1], memory), *dates}))
     met = Counter({patient: len(own) for patient, own in past.nurses_of(dates).items()})
     return History(
-        days, uses, dict(met.most_common()), _strangers(past, dates[-1], memory), past.unreadable
+        days,
+        uses,
+        dict(met.most_common()),
+        _strangers(past, dates[-1], memory),
+        past.unreadable,
+        damaged,
     )
 
 

@@ -5,9 +5,10 @@ from dataclasses import asdict, dataclass, fields
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
-from typing import Any, Self, get_args
+from typing import Any, Self
 
 from hhc_cp.domain import Run
+from hhc_cp.domain.front import BY_PEOPLE
 from hhc_cp.domain.input_tables import describes_input
 from hhc_cp.domain.modes import estimated
 from hhc_cp.domain.units import cost_minutes, minutes, points
@@ -17,10 +18,8 @@ from hhc_cp.publishing.reading import Manifest
 from hhc_cp.schedule.familiarity import Familiarity
 from hhc_cp.schedule.timeline import itineraries, workload_spread
 from hhc_cp.settings import Settings
-from hhc_cp.settings.planning import ChoiceSettings
 
 _PACKAGES = ("hhc-cp", "great-expectations", "numba", "numpy", "ortools", "pandas", "pyarrow")
-_SOLVED = {*get_args(ChoiceSettings.model_fields["policy"].annotation), "manual"}
 
 DEMAND = "demand"
 """The `table` of the finding that a day is doubtfully small."""
@@ -50,7 +49,7 @@ class Origin:
 
 def made_by_people(manifest: Manifest) -> bool:
     """Whether the plan holds work, such as a repair, that solving the input again would lose."""
-    return manifest["choice"]["policy"] not in _SOLVED
+    return manifest["choice"]["policy"] in BY_PEOPLE
 
 
 def public_settings(settings: Settings) -> dict[str, Any]:

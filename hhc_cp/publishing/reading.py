@@ -1,12 +1,10 @@
 """Reading published days. Every reader checks `format_version`."""
 
 import json
-import zlib
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 from hhc_cp.domain import Run
 from hhc_cp.errors import UsageError
@@ -25,6 +23,19 @@ from hhc_cp.publishing.layout import (
 from hhc_cp.publishing.stored import load_run
 
 Manifest = dict[str, Any]
+
+_NUMBER = (int, float)
+_SHAPE = {
+    **dict.fromkeys(("service_date", "run_id", "edition", "timezone"), str),
+    **dict.fromkeys(("files", "inputs", "settings"), dict),
+    "choice": {"point": int, "policy": str, "reason": str},
+    "summary": {
+        "service_date": str,
+        **dict.fromkeys(("visits", "nurses", "unserved", "failed_epsilons", "findings"), int),
+        **dict.fromkeys(("points", "chosen", "travel_min", "downgrading"), _NUMBER),
+    },
+}
+"""What every release has written, and readers count on. A manifest without it is damaged."""
 
 
 def published_dates(out: str | Place) -> list[date]:
@@ -64,7 +75,7 @@ def read_run(out: str | Place, service_date: date) -> Run:
     data = read_file(out, service_date, RUN)
     try:
         return load_run(data)
-    except (BadZipFile, zlib.error, KeyError, TypeError, ValueError) as error:
+    except ValueError as error:
         raise DamagedError(
             f"{RUN} of {service_date} is damaged ({error}). Restore it, or plan the day again."
         ) from None
@@ -95,10 +106,17 @@ def parse_manifest(data: bytes, folder: Place) -> Manifest:
                 f"{where} has format_version {version}, and this release reads {FORMAT_VERSION}. "
                 "Upgrade hhc-cp."
             )
-        tables = ("summary", "choice", "files", "inputs")
-        if edition_time(manifest["edition"]) and all(type(manifest[t]) is dict for t in tables):
+        if _has_shape(manifest, _SHAPE) and edition_time(manifest["edition"]):
+            for moment in ("published_at", "inputs_read_at"):
+                datetime.fromisoformat(manifest[moment])
             return manifest
     raise DamagedError(f"{where} is damaged. Restore it, or plan the day again.")
+
+
+def _has_shape(value: Any, shape: Any) -> bool:
+    if isinstance(shape, dict):
+        return all(_has_shape(value[key], part) for key, part in shape.items())
+    return isinstance(value, shape)
 
 
 def _read(root: Place, service_date: date, name: str) -> bytes:

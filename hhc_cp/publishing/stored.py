@@ -3,20 +3,39 @@
 The matrices of further modes are `travel-1.npy` and so on, and that of faces is `faces.npy`.
 
 Every field is spelt out here, so that a change to the domain cannot change the format unnoticed.
+Only commands are left to pydantic, which tells their kinds apart.
 Numbers are in the integer units of `domain.units`.
 """
 
 import json
+import zlib
 from datetime import date
+from functools import cache
 from io import BytesIO
 from typing import Any
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from hhc_cp import domain
-from hhc_cp.domain import Day, Finding, Run, amendments, modes
+from hhc_cp.domain import Day, Finding, Run, modes
+from hhc_cp.domain.commands import Command, Signed
+from hhc_cp.domain.front import Baseline, Pick
+from hhc_cp.domain.history import Change, LogEntry
+from hhc_cp.domain.statement import Statement, Tables
+from hhc_cp.publishing import migrations
 from hhc_cp.publishing.layout import FORMAT_VERSION
+
+
+@cache
+def _commands() -> TypeAdapter[Command]:
+    return TypeAdapter(Command)
+
+
+def _command(stored: dict[str, Any]) -> Command:
+    return _commands().validate_python(stored)
+
 
 # For each type, its stored keys. A key holds a plain value, unless it says how to build another:
 # a type, `[type]` for a tuple of them, or a function. A key added later needs a default.
@@ -44,7 +63,7 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
     domain.Travel: ("source mode", {"locations": [domain.Location], "others": [domain.Travel]}),
     modes.Way: ("mode", {"origin": tuple, "destination": tuple}),
     modes.Shape: ("polyline", {"way": modes.Way}),
-    domain.Unserved: ("visit_id reason detail patient_id service_id", {}),
+    domain.Unserved: ("visit_id reason detail patient_id service_id patient_name", {}),
     domain.Finding: ("table row column severity message", {}),
     domain.Faces: ("price days days_ahead", {"patients": tuple, "nurses": tuple, "met": [tuple]}),
     domain.Habit: ("visit_id first last", {"nurses": frozenset}),
@@ -60,6 +79,7 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
             "own_rules": domain.Rules,
             "faces": domain.Faces,
             "habits": [domain.Habit],
+            "unnamed": frozenset,
         },
     ),
     domain.Rules: (
@@ -82,33 +102,36 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
         {"points": [domain.Point], "grid": [domain.GridEntry], "findings": [Finding]},
     ),
     domain.Choice: ("point policy reason chosen_by", {}),
-    amendments.Tables: (
+    Pick: ("by reason downgrading", {}),
+    Tables: (
         "",
         {
             "services": [domain.Service],
             "nurses": [domain.Nurse],
             "visits": [domain.Visit],
             "set_aside": [domain.Unserved],
+            "unnamed": frozenset,
         },
     ),
-    amendments.Withdrawal: ("id since by_files", {}),
-    amendments.Delay: ("nurse_id until", {}),
-    amendments.Change: ("kind message visit_id nurse_id", {}),
-    amendments.Amendments: (
-        "downgrading since",
+    Statement: (
+        "absent late since",
         {
-            "filed": amendments.Tables,
-            "stated": amendments.Tables,
-            "first": domain.Plan,
-            "absent": [amendments.Withdrawal],
-            "cancelled": [amendments.Withdrawal],
-            "late": [amendments.Delay],
-            "marks": [amendments.Change],
+            "filed": Tables,
+            "stated": Tables,
+            "gone_nurses": frozenset,
+            "gone_visits": frozenset,
+            "cancelled": tuple,
+            "missed": frozenset,
         },
     ),
-    amendments.LogEntry: (
+    Baseline: (
+        "downgrading point",
+        {"plan": domain.Plan, "visits": [domain.Visit], "front": domain.Front},
+    ),
+    Change: ("kind message visit_id nurse_id start", {}),
+    LogEntry: (
         "what replaced by at",
-        {"changes": [amendments.Change], "calls": [amendments.Change]},
+        {"changes": [Change], "calls": [Change], "commands": [_command]},
     ),
     domain.Run: (
         "run_id",
@@ -118,9 +141,12 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
             "front": domain.Front,
             "choice": domain.Choice,
             "findings": [Finding],
-            "amendments": amendments.Amendments,
-            "log": [amendments.LogEntry],
+            "statement": Statement,
+            "log": [LogEntry],
             "shapes": [modes.Shape],
+            "pick": Pick,
+            "baseline": Baseline,
+            "marks": [Change],
         },
     ),
 }
@@ -131,7 +157,14 @@ def dump_run(run: Run) -> bytes:
 
 
 def load_run(data: bytes) -> Run:
-    return _build(Run, _unpack(data)["run"])
+    """Raises ValueError if the data is not a whole run."""
+    try:
+        record = _unpack(data)["run"]
+        if "statement" in record:
+            return _build(Run, record)
+        return migrations.with_facts(_build(Run, migrations.with_statement(record)))
+    except (BadZipFile, zlib.error, EOFError, LookupError, TypeError, AttributeError) as error:
+        raise ValueError(str(error)) from error
 
 
 def dump_day(day: Day, findings: tuple[Finding, ...]) -> bytes:
@@ -180,6 +213,8 @@ def _plain(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, np.generic):
         return value.item()
+    if isinstance(value, Signed):
+        return _commands().dump_python(value, mode="json")  # type: ignore[arg-type]
     plain, built = _KEYS[type(value)]
     return {key: getattr(value, key) for key in [*plain.split(), *built]}
 

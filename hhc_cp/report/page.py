@@ -41,9 +41,6 @@ def render_report(run: Run) -> str:
     has_charts = any(outcome.served for outcome in outcomes)
     scripts = [_plotly(), _static(SCRIPTS)] if has_charts else []
     findings = [f for f in run.findings if not describes_input(f) and f.table != "replan"]
-    logged = {change.message for entry in run.log for change in entry.changes}
-    changes = [finding.message for finding in run.findings if finding.table == "replan"]
-    amendments = run.amendments
     unserved = {
         heading: [left for left in run.chosen.unserved if cause(left) == heading]
         for heading in (IMPOSSIBLE, CROWDED_OUT, INVALID, SKIPPED)
@@ -64,10 +61,8 @@ def render_report(run: Run) -> str:
             people=People(run),
             strangers=chosen.familiarity.strangers(),
             by_nurse=by_nurse,
-            marks=by_nurse(amendments.marks if amendments else ()),
-            cancelled=[each.id for each in amendments.cancelled] if amendments else [],
-            # Release 0.1 kept a repair's changes only as findings.
-            unlogged=[message for message in changes if message not in logged],
+            marks=by_nurse(run.marks),
+            cancelled=run.said.cancelled,
             signed=wording.local_time,
             start_windows=partial(wording.start_windows, run.day),
             as_read=account_of(run.findings),

@@ -7,7 +7,7 @@ from io import BytesIO
 from xlsxwriter import Workbook
 
 from hhc_cp.domain import Day, Run
-from hhc_cp.domain.amendments import Change
+from hhc_cp.domain.history import Change
 from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.modes import in_words
 from hhc_cp.domain.units import cost_minutes, minutes, points
@@ -37,7 +37,7 @@ WIDEST = 80
 
 
 def render_workbook(run: Run) -> bytes:
-    chosen, marks = outcome_of(run, run.chosen), run.amendments.marks if run.amendments else ()
+    chosen, marks = outcome_of(run, run.chosen), run.marks
     sheets = {
         "Plan": _plan(chosen, marks),
         "Unserved": _unserved(run),
@@ -46,7 +46,7 @@ def render_workbook(run: Run) -> bytes:
         "Findings": (vars(finding) for finding in run.findings),
         "About": _about(run, chosen),
     }
-    if run.amendments:
+    if run.baseline:
         sheets["Changes"] = _changes(People(run), marks)
     file = BytesIO()
     with Workbook(file, {"in_memory": True}) as book:

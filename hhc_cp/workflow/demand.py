@@ -4,15 +4,17 @@ An export that was cut short is valid in every row, so only its size gives it aw
 """
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, timedelta
 from itertools import pairwise
 from math import isclose
 from statistics import median
+from typing import NamedTuple
 
 from hhc_cp.domain import Day, Finding
 from hhc_cp.domain.words import counted
 from hhc_cp.errors import InputRefusedError, UsageError
-from hhc_cp.publishing import read_manifest, read_run
+from hhc_cp.publishing import NotPublishedError, read_manifest, read_run
 from hhc_cp.publishing.files import Place
 from hhc_cp.publishing.manifest import DEMAND
 
@@ -26,58 +28,80 @@ class LowDemandError(InputRefusedError):
     """A doubtfully small day would replace a fuller plan."""
 
 
-def doubt_demand(day: Day, out: str | Place, force: bool) -> tuple[Finding, ...]:
+class Doubts(NamedTuple):
+    findings: tuple[Finding, ...]
+    unreadable: set[date]
+    """The earlier days that could not be compared with."""
+
+
+def doubt_demand(day: Day, out: str | Place, force: bool) -> Doubts:
     """A warning if the day is doubtfully small. Unless forced, it may replace no fuller plan."""
     size = len(day.visits) + len(day.set_aside)
     only = f"The day has only {counted(size, 'visit')}"
-    fuller = max(_ours(day, out, _sizes(out, [day.service_date], above=size)), default=0)
+    earlier, today = _Published(out), _Published(out)
+    fuller = max(today.ours(day, today.sizes([day.service_date], above=size)), default=0)
     if not size:
         doubt = "The day has no visits."
-    elif usual := _usual_if_far_more(day, out, size):
+    elif usual := _usual_if_far_more(day, earlier, size):
         doubt = f"{only}, and a {day.service_date:%A} has about {usual}."
     elif _far_fewer(size, fuller):
         doubt = f"{only}, and had {fuller} when last planned."
     else:
-        return ()
+        return Doubts((), earlier.unreadable)
     doubt += " Check that the export is whole."
     if fuller and not force:
         raise LowDemandError(
             f"{doubt} The published plan of {counted(fuller, 'visit')} stays. If the day really is "
             "so small, plan it with --force, or with Force in Airflow's form."
         )
-    return (Finding(DEMAND, None, None, "warning", doubt),)
+    return Doubts((Finding(DEMAND, None, None, "warning", doubt),), earlier.unreadable)
+
+
+def fuller_of(given: Day, stated: Day) -> Day:
+    """The day to judge. An export may have lost its finished rows, whose visits stay."""
+    return max(given, stated, key=lambda day: len(day.visits))
 
 
 def _far_fewer(size: int, expected: float) -> bool:
     return size < SHARE * expected and size <= expected - LEAST_DROP
 
 
-def _usual_if_far_more(day: Day, out: str | Place, size: int) -> int | None:
-    sizes = _sizes(out, [day.service_date - timedelta(weeks=n) for n in range(1, WEEKS + 1)])
+class _Published:
+    """Reads published days. One that is absent or damaged says nothing of what is usual."""
+
+    def __init__(self, out: str | Place) -> None:
+        self._out, self.unreadable = out, set[date]()
+
+    def sizes(self, dates: list[date], above: int = -1) -> dict[date, int]:
+        sizes = {}
+        for each in dates:
+            with self._reading(each):
+                sizes[each] = read_manifest(self._out, each)["summary"]["visits"]
+        return {each: size for each, size in sizes.items() if size > above}
+
+    def ours(self, day: Day, sizes: dict[date, int]) -> Iterator[int]:
+        """The sizes of those days that may be of the same agency."""
+        for each, size in sizes.items():
+            with self._reading(each):
+                if _same_agency(day, read_run(self._out, each).day):
+                    yield size
+
+    @contextmanager
+    def _reading(self, service_date: date) -> Iterator[None]:
+        try:
+            yield
+        except NotPublishedError:
+            pass
+        except UsageError:
+            self.unreadable.add(service_date)
+
+
+def _usual_if_far_more(day: Day, earlier: _Published, size: int) -> int | None:
+    sizes = earlier.sizes([day.service_date - timedelta(weeks=n) for n in range(1, WEEKS + 1)])
     if not _far_fewer(size, max(sizes.values(), default=0)):
         return None  # Most nights need open no earlier run.
-    usual = median(list(_ours(day, out, sizes)) or [0])
+    usual = median(list(earlier.ours(day, sizes)) or [0])
     return round(usual) if _far_fewer(size, usual) else None
-
-
-def _sizes(out: str | Place, dates: list[date], above: int = -1) -> dict[date, int]:
-    sizes = {}
-    for each in dates:
-        try:
-            sizes[each] = read_manifest(out, each)["summary"]["visits"]
-        except UsageError:
-            continue  # Absent or damaged, it says nothing of what is usual.
-    return {each: size for each, size in sizes.items() if size > above}
-
-
-def _ours(day: Day, out: str | Place, sizes: dict[date, int]) -> Iterator[int]:
-    """The sizes of those published days that may be of the same agency."""
-    for each, size in sizes.items():
-        try:
-            if _same_agency(day, read_run(out, each).day):
-                yield size
-        except UsageError:
-            continue
 
 
 def _same_agency(day: Day, other: Day) -> bool:

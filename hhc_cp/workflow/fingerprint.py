@@ -14,8 +14,18 @@ _INCIDENTAL = ("row", "detail")
 
 
 def day_digest(day: Day) -> str:
-    """Equal for days that differ only in the order and the numbers of their rows."""
-    day = replace(day, travel=only(day.travel, (nurse.mode for nurse in day.nurses)))
+    """Equal for input that differs only in the order and the numbers of its rows.
+
+    What was derived for a solve is left out, as is what earlier releases did not read.
+    """
+    day = replace(
+        day,
+        travel=only(day.travel, (nurse.mode for nurse in day.nurses)),
+        set_aside=tuple(replace(row, patient_name="") for row in day.set_aside),
+        faces=None,
+        habits=(),
+        unnamed=frozenset(),
+    )
     order = np.argsort([location.id for location in day.travel.locations], kind="stable")
 
     def spelt(value: Any) -> str:

@@ -10,6 +10,8 @@ from datetime import date
 from pathlib import Path
 
 from hhc_cp import intake
+from hhc_cp.changes.amendment import amended
+from hhc_cp.changes.identity import recognise
 from hhc_cp.domain import Day
 from hhc_cp.domain.words import counted
 from hhc_cp.errors import InputRefusedError
@@ -18,7 +20,7 @@ from hhc_cp.publishing.files import Place
 from hhc_cp.publishing.manifest import Origin, made_by_people
 from hhc_cp.publishing.reading import Manifest
 from hhc_cp.settings import Settings
-from hhc_cp.workflow.clock import today
+from hhc_cp.workflow import clock
 from hhc_cp.workflow.fingerprint import day_digest
 from hhc_cp.workflow.inputs import DayFiles
 
@@ -41,7 +43,7 @@ def present_input(settings: Settings, manifest: Manifest) -> DayFiles | None:
         return inbox
     if _is_from_inbox(settings, manifest):
         # Once a day has begun, its files may be archived, or give way to the next export.
-        return inbox if day > today(settings.timezone) else None
+        return inbox if day > clock.today(settings.timezone) else None
     source = Origin.of(manifest).source
     return DayFiles.of(settings, day, source) if source and files.locate(source).exists() else None
 
@@ -52,23 +54,32 @@ def compare(settings: Settings, manifest: Manifest, present: DayFiles) -> Compar
     try:
         digests = present.digests()
         version = files.digest(json.dumps(digests, sort_keys=True).encode())
-        # A repair may have been told of files other than those that the day was planned from.
-        if digests == origin.inputs and not made_by_people(manifest):
+        # Release 0.1 kept no digest of the day, and did not record the files of a repair.
+        if digests == origin.inputs and (origin.day_digest or not made_by_people(manifest)):
             return Comparison(origin.day_digest or version)
         if missing := present.missing():
             return Comparison(version, f"Its input has gone: {', '.join(missing)}.")
-        day, _ = intake.read_day(present.source, service_date, settings, present.standing)
+        run = read_run(settings.paths.out, service_date)
+        read, _ = intake.read_given(
+            present.source, service_date, settings, present.standing, run.said
+        )
     except InputRefusedError:
         change = "Its input has changed, and is now refused: `hhc validate` lists each problem."
         return Comparison(version, change)
-    version, planned = day_digest(day), read_run(settings.paths.out, service_date).day
+    day = recognise(run.said, read, amended(run, (), clock.present(run)).starts).day
+    version, planned = day_digest(day), run.said.in_the_files.on(run.day)
     unchanged = version == origin.day_digest if origin.day_digest else digests == origin.inputs
-    if unchanged or version == day_digest(planned):
+    if unchanged or version == _digest_if_whole(planned):
         return Comparison(version)
     names = sorted({name for name, _ in digests.items() ^ origin.inputs.items()})
     what = f" ({', '.join(names)})" if names and origin.inputs else ""
     change = f"Its input has changed{what}{_visits_moved(planned, day)}."
     return Comparison(version, change, _is_from_inbox(settings, manifest))
+
+
+def _digest_if_whole(day: Day) -> str | None:
+    """A repaired day may lack the journeys of a nurse who is no longer on it."""
+    return day_digest(day) if all(n.mode in day.travel.by_mode for n in day.nurses) else None
 
 
 def _is_from_inbox(settings: Settings, manifest: Manifest) -> bool:

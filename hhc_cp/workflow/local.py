@@ -15,7 +15,7 @@ from pandas import DataFrame
 
 from hhc_cp.domain.front import new_run_id
 from hhc_cp.domain.units import points
-from hhc_cp.intake import default_date, read_ahead, read_day
+from hhc_cp.intake import default_date, read_ahead, read_given
 from hhc_cp.publishing import files
 from hhc_cp.publishing.files import Place
 from hhc_cp.settings import Settings
@@ -23,6 +23,7 @@ from hhc_cp.solving import Job, in_rounds
 from hhc_cp.workflow import steps
 from hhc_cp.workflow.solves import TRACE
 from hhc_cp.workflow.state import RunState
+from hhc_cp.workflow.succession import published
 
 log = logging.getLogger(__name__)
 
@@ -53,7 +54,9 @@ def run_steps(
         run_id = new_run_id("plan")
         if isinstance(source, Mapping):
             service_date = service_date or default_date(Path(), settings)
-            day, findings = read_day(source, service_date, settings)
+            current, _ = published(settings, service_date)
+            said = current.run.said if current else None
+            day, findings = read_given(source, service_date, settings, said=said)
             ahead = partial(read_ahead, source, service_date, settings, None)
             ref = steps.begin_with(
                 settings, day, findings, run_id, work=work, force=force, look_ahead=ahead

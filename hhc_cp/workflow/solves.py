@@ -17,7 +17,7 @@ from hhc_cp.solving.evidence import Evidence
 from hhc_cp.solving.faults import optional
 from hhc_cp.workflow.state import Ref, RunState
 from hhc_cp.workflow.steadying import steadied, steady_choice
-from hhc_cp.workflow.tradeoff import choose
+from hhc_cp.workflow.tradeoff import carry_over, choose
 from hhc_cp.workflow.vetting import vet
 from hhc_cp.workflow.workspace import Step
 
@@ -98,7 +98,8 @@ def merge(ref: Ref, *, shared: RunState | None = None) -> dict[str, Any]:
     reasons = diagnosis.Reasons(day, rules)
     explained = (replace(point, unserved=reasons.of(point.plan)) for point in front.points)
     front = replace(front, points=tuple(explained))
-    run = Run(ref["run_id"], day, rules, front, choice, state.findings + withheld)
+    pick = state.earlier.pick if state.earlier else None
+    run = Run(ref["run_id"], day, rules, front, choice, state.findings + withheld, pick=pick)
     files.write(state.solves / "merged.zip", stored.dump_run(run))
     failed = sum(entry.status == "failed" for entry in front.grid)
     return {"points": len(front.points), "chosen": choice.point, "failed_epsilons": failed}
@@ -121,6 +122,8 @@ def _chosen(state: RunState, solved: Front) -> tuple[Front, Choice, tuple[Findin
     kept = next((point for point in front.points if close and point.plan == close.plan), None)
     if earlier and kept:
         choice = steady_choice(kept, solved, earlier, rules, settings)
+    elif earlier and earlier.pick:
+        choice = carry_over(front, earlier.pick)
     else:
         choice = choose(front, settings.choice, earlier.level if earlier else None)
     return front, choice, (*faults, *withheld)

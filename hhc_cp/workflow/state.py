@@ -1,22 +1,24 @@
 """What the earlier steps of a run have left for the later ones."""
 
 from functools import cached_property
+from typing import TypeVar
 
 from pydantic import TypeAdapter
 
 from hhc_cp import solving
 from hhc_cp.domain import Day, Finding, Plan, Rules
+from hhc_cp.domain.statement import Tables
 from hhc_cp.publishing import files, stored
 from hhc_cp.publishing.files import Place
 from hhc_cp.settings import Settings
 from hhc_cp.settings.planning import SolveSettings
-from hhc_cp.workflow.reruns import in_todays_names
 from hhc_cp.workflow.steadying import STEADYING_SHARE, Earlier
 from hhc_cp.workflow.workspace import Step, read_result
 
 Ref = dict[str, str]
 """Names a run: its `service_date`, its `run_id` and its `work` folder."""
-EARLIER, LIKE_PLAN = "earlier.zip", "like_plan.json"
+EARLIER, GIVEN, LIKE_PLAN = "earlier.json", "given.json", "like_plan.json"
+Value = TypeVar("Value")
 
 
 class RunState:
@@ -36,35 +38,31 @@ class RunState:
 
     @cached_property
     def earlier(self) -> Earlier | None:
-        """The published run that this one keeps close to."""
-        if self._same_choice is None:
-            return None
-        run = stored.load_run(read_result(self.validated / EARLIER, "validate"))
-        return Earlier(in_todays_names(run, self.day), self._same_choice)
+        """The published plan that this run keeps close to."""
+        return self._left(EARLIER, Earlier)
+
+    @cached_property
+    def given(self) -> Tables | None:
+        """The input, whole, if that says more than the day that is solved."""
+        return self._left(GIVEN, Tables)
 
     @property
     def start(self) -> Plan | None:
         """The plan to begin the search from: the published one, or else that of a like day."""
-        if self.earlier:
-            return self.earlier.run.chosen.plan
-        like = self.validated / LIKE_PLAN
-        return TypeAdapter(Plan).validate_json(like.read_bytes()) if like.exists() else None
+        return self.earlier.plan if self.earlier else self._left(LIKE_PLAN, Plan)
 
     @cached_property
     def effort(self) -> SolveSettings:
         """For the front. A rerun keeps some time back for steadying."""
-        solve, steadies = (
-            self.settings.solve,
-            self._same_choice is not None and self.rules.change_price > 0,
-        )
+        solve = self.settings.solve
+        steadies = self.earlier is not None and self.rules.change_price > 0
         return solve.model_copy(
             update={"seconds": solve.seconds * (1 - STEADYING_SHARE * steadies)}
         )
 
-    @cached_property
-    def _same_choice(self) -> bool | None:
-        """None unless this is a rerun."""
-        return Step(self.snapshot[0], "validate").result()[1].get("same_choice")
+    def _left(self, name: str, kind: type[Value]) -> Value | None:
+        file = self.validated / name
+        return TypeAdapter(kind).validate_json(file.read_bytes()) if file.exists() else None
 
     @cached_property
     def solves(self) -> Place:

@@ -42,8 +42,8 @@ def day_status(settings: Settings, service_date: date) -> Status:
         remarks.append("Its input is not at hand, so a change to that cannot be seen.")
     else:
         with files.explained("read", present.source):
-            if change := compare(settings, manifest, present).change:
-                faults.append(f"It is stale. {change}")
+            change = compare(settings, manifest, present).change
+        faults += [f"It is stale. {change}"] if change else []
     if summary["unserved"]:
         faults.append(f"{summary['unserved']} of {counted(summary['visits'], 'visit')} unserved.")
     if summary["failed_epsilons"]:

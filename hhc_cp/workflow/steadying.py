@@ -1,10 +1,10 @@
 """Choosing the plan of a rerun: the published one, with only the changes that are worth making."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from hhc_cp import solving
-from hhc_cp.domain import Choice, Day, Front, GridEntry, Point, Rules, Run, Solution
+from hhc_cp.domain import Choice, Day, Front, GridEntry, Plan, Point, Rules, Solution
+from hhc_cp.domain.front import Pick
 from hhc_cp.domain.plan import slots
 from hhc_cp.domain.units import HUNDRED, cost_minutes, hundredths, minutes
 from hhc_cp.domain.words import counted
@@ -16,17 +16,14 @@ STEADYING_SHARE = 0.15
 """Of a rerun's seconds."""
 
 
-class Earlier(NamedTuple):
-    run: Run
-    """Its visits have today's ids."""
-    same_choice: bool
-    """Whether it was chosen under the policy and the epsilons that apply now."""
+@dataclass(frozen=True)
+class Earlier:
+    """The published plan, with its visits under today's ids."""
 
-    @property
-    def level(self) -> int | None:
-        """The downgrading to keep to, unless the settings now ask for something else."""
-        stands = self.same_choice or self.run.choice.policy == "manual"
-        return self.run.chosen.score.downgrading if stands else None
+    plan: Plan
+    level: int | None
+    """The downgrading to keep to, unless the settings now ask for something else."""
+    pick: Pick | None
 
 
 def steadied(
@@ -35,14 +32,14 @@ def steadied(
     """The front with a plan that is close to the published one, and that plan."""
     fresh, solve = front.point(choose(front, settings.choice, earlier.level).point), settings.solve
     ceiling = min(day.total_weight, hundredths(min(max(solve.epsilons, default=1e15), 1e15)))
-    if settings.choice.policy == "max_downgrading" and earlier.run.choice.policy != "manual":
+    if settings.choice.policy == "max_downgrading" and not earlier.pick:
         ceiling = min(ceiling, hundredths(settings.choice.max_downgrading or 0))
     level, ceiling = earlier.level, max(ceiling, fresh.score.downgrading)
     ceilings = (fresh.score.downgrading,) * 2 if level is None else (level, ceiling)
     close, faults = solving.stay_close(
         day,
         rules,
-        earlier.run.chosen.plan,
+        earlier.plan,
         Solution(fresh.plan, fresh.score),
         ceilings,
         Budget(solve.seconds * STEADYING_SHARE, solve.iterations),
@@ -55,8 +52,8 @@ def steady_choice(
     point: Point, solved: Front, earlier: Earlier, rules: Rules, settings: Settings
 ) -> Choice:
     """Why the point that keeps close is chosen. `solved` is the front before it joined."""
-    if earlier.run.choice.policy == "manual":
-        return carry_over(Front((point,)), earlier.run.choice, earlier.level or 0)
+    if earlier.pick:
+        return carry_over(solved, earlier.pick, point)
     reason = (
         "It keeps to the plan that was published, and changes a nurse or a time only where "
         f"it must, or to save more than {minutes(rules.change_price):g} min."

@@ -2,23 +2,30 @@
 
 import logging
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from hhc_cp.domain import Choice, Day, Finding, Run
-from hhc_cp.domain.units import hundredths
-from hhc_cp.errors import UsageError
-from hhc_cp.publishing import ConflictError, read_file, read_run
-from hhc_cp.publishing.layout import RUN
+from hhc_cp.changes import history, reruns
+from hhc_cp.changes.wording import PLANNER
+from hhc_cp.domain import Day, Finding, Run
+from hhc_cp.domain.commands import Handmade, PlanAgain
+from hhc_cp.domain.statement import Statement, Tables, plannable
+from hhc_cp.publishing import ConflictError, NotPublishedError
+from hhc_cp.publishing.editions import Edition, current_edition
+from hhc_cp.publishing.errors import DamagedError
+from hhc_cp.publishing.files import redact
 from hhc_cp.publishing.manifest import Origin, made_by_people, public_settings
 from hhc_cp.publishing.reading import Manifest, current_manifest
 from hhc_cp.settings import Settings
 from hhc_cp.workflow import clock
-from hhc_cp.workflow.demand import doubt_demand
+from hhc_cp.workflow.demand import doubt_demand, fuller_of
+from hhc_cp.workflow.fingerprint import day_digest
+from hhc_cp.workflow.inputs import DayFiles
+from hhc_cp.workflow.proposals import effort_of
 from hhc_cp.workflow.publication import publish_run
-from hhc_cp.workflow.reruns import in_todays_names, with_changes
-from hhc_cp.workflow.tradeoff import carry_over, is_carried_over
+from hhc_cp.workflow.steadying import Earlier
+from hhc_cp.workflow.tradeoff import carry_over
 
 log = logging.getLogger(__name__)
 
@@ -29,94 +36,159 @@ class DayBegunError(ConflictError):
     """A run that was meant for the eve of its day has finished on the day, which has a plan."""
 
 
-class Kept(NamedTuple):
-    run: bytes | None = None
-    """In its stored form."""
-    same_choice: bool | None = None
-    """Whether it was chosen under the policy and the epsilons that apply now."""
+@dataclass(frozen=True)
+class Request:
+    """How a run was asked for."""
+
+    force: bool = False
+    """Solve afresh, apply the policy, and replace any plan."""
+    in_advance: bool = False
+    """Before its day began."""
+    by: str | None = None
+    at_the_desk: bool = False
+    """By someone who has the day's changes before her, and for whom the day goes by the clock."""
+
+
+class Inheritance(NamedTuple):
+    """What a run takes over from the day's published one, if there is one."""
+
+    given: Day
+    """The input, with each visit under its lasting id."""
+    day: Day
+    """The day to solve."""
+    earlier: Earlier | None = None
+    """The plan to keep close to."""
     findings: tuple[Finding, ...] = ()
 
 
-def plan_to_keep(day: Day, settings: Settings) -> Kept:
-    """The day's published run, if a new one should keep close to it. Otherwise, why not."""
-    out, now = settings.paths.out, public_settings(settings)
-    if not (current := current_manifest(out, day.service_date)):
-        return Kept()
-    then = now | current.get("settings", {})
+def published(settings: Settings, service_date: date) -> tuple[Edition | None, tuple[Finding, ...]]:
+    """The day's current run. One that is damaged may not stop a new plan, and is warned of."""
     try:
-        earlier = in_todays_names(read_run(out, day.service_date), day)
-        if then["rules"]["name"] != settings.rules.name:
-            why = f"was made under the rule set {then['rules']['name']}"
-        elif not earlier.chosen.plan.served() & day.visit.keys():
-            why = "has none of these visits"
-        else:
-            same = (
-                then["choice"] == now["choice"]
-                and then["solve"]["epsilons"] == now["solve"]["epsilons"]
-            )
-            return Kept(read_file(out, day.service_date, RUN), same)
-    except UsageError:
-        why = "cannot be read"
-    message = f"The plan that was published {why}, so this one starts afresh. Print new day sheets."
-    said = Finding("day", None, None, "warning", message)
-    return Kept(findings=(said,) if settings.rules.resolve(day).change_price else ())
+        return current_edition(settings.paths.out, service_date), ()
+    except DamagedError:
+        pass
+    except NotPublishedError:
+        if not current_manifest(settings.paths.out, service_date):
+            return None, ()
+    lost = "cannot be read, so this one starts afresh, and any change to that one is lost"
+    return None, (_afresh(lost),)
+
+
+def inherit(current: Edition | None, read: Day, settings: Settings, asked: Request) -> Inheritance:
+    if current is None:
+        return Inheritance(read, plannable(read))
+    sequel = reruns.sequel(current.run, read, _happened_until(current, asked))
+    inherited, run = Inheritance(sequel.given, sequel.day), sequel.published
+    now = public_settings(settings)
+    then = now | current.manifest["settings"]
+    if asked.force:
+        return inherited
+    if then["rules"]["name"] != settings.rules.name:
+        why = f"was made under the rule set {then['rules']['name']}"
+    elif not run.chosen.plan.served() & sequel.day.visit.keys():
+        why = "has none of these visits"
+    else:
+        same = (
+            then["choice"] == now["choice"]
+            and then["solve"]["epsilons"] == now["solve"]["epsilons"]
+        )
+        level = run.pick.downgrading if run.pick else run.base.downgrading if same else None
+        return inherited._replace(earlier=Earlier(run.chosen.plan, level, run.pick))
+    if not settings.rules.resolve(sequel.day).change_price:
+        return inherited
+    return inherited._replace(findings=(_afresh(f"{why}, so this one starts afresh"),))
 
 
 def succeed(
-    run: Run, settings: Settings, origin: Origin, *, force: bool = False, in_advance: bool = False
+    run: Run,
+    settings: Settings,
+    origin: Origin,
+    given: Tables | None = None,
+    asked: Request = Request(),
 ) -> dict[str, Any]:
-    """Publish `run` with regard to the current one, or with none if `force`.
-
-    `in_advance` says that the run was asked for before its day began.
-    """
-    if force:
-        return publish_run(run, settings, origin=origin)
-    service_date, out = run.day.service_date, settings.paths.out
-    read_at = datetime.fromisoformat(origin.inputs_read_at)
+    """Publish `run` with regard to the current one. `given` is its input, if that says more."""
+    service_date, given = run.day.service_date, given or Tables.of(run.day)
     for _ in range(_ATTEMPTS):
-        current = current_manifest(out, service_date)
-        protect_repair(current, service_date)
-        if current and datetime.fromisoformat(current["inputs_read_at"]) > read_at:
-            log.warning("A run with later input is published for %s, and stays.", service_date)
-            return current["summary"]
-        successor = _with_earlier_choice(run, current)
-        if current and in_advance and service_date <= clock.today(settings.timezone):
-            if current["run_id"] == run.run_id and read_run(out, service_date).front == run.front:
-                return current["summary"]  # An earlier try got this far.
-            raise DayBegunError(
-                f"{service_date} began before this run could publish, and nurses may be following "
-                "the plan that it has, which stays. Change that at the desk or with hhc replan, "
-                "or start a new run for the day to replace it."
-            )
-        doubt_demand(run.day, out, force=False)  # A fuller plan may have come since validation.
+        manifest = current_manifest(settings.paths.out, service_date)
+        current, _ = published(settings, service_date)
+        if current and (current.run.run_id, current.run.base.front) == (run.run_id, run.front):
+            return current.manifest["summary"]  # An earlier try got this far.
+        if not asked.force:
+            if manifest and _is_overtaken(manifest, origin, settings, asked):
+                return manifest["summary"]
+            # A fuller plan may have come since validation.
+            doubt_demand(fuller_of(given.on(run.day), run.day), settings.paths.out, force=False)
+        new = run.stating(Statement.of(given))
         if current:
-            with suppress(UsageError):  # A damaged run has nothing to compare with.
-                successor = with_changes(successor, read_run(out, service_date))
-        try:
-            replaces = current["edition"] if current else ""
-            return publish_run(successor, settings, origin=origin, replaces=replaces)
-        except ConflictError:
-            continue  # Someone published while the files were being made.
+            new = _successor(current, run, given, settings, asked)
+        with suppress(ConflictError):  # Someone published while the files were being made.
+            edition = current.name if current else manifest["edition"] if manifest else ""
+            return publish_run(new, settings, origin=origin, replaces=edition)
     raise ConflictError(f"Other runs keep publishing {service_date}. Try again when they are done.")
 
 
+def publish_by_hand(run: Run, given: Day, source: DayFiles) -> str:
+    """Publish a hand-made plan for the files that it was checked against. Returns the folder."""
+    settings, service_date = source.settings, run.day.service_date
+    current = current_manifest(settings.paths.out, service_date)
+    if current and made_by_people(current):
+        raise ConflictError(
+            f"The plan for {service_date} has been changed in ways that these files do not show. "
+            "Bring them in with hhc replan --day, then check the plan with --out and --date."
+        )
+    where, read_at = redact(str(source.source)), clock.now().isoformat()
+    origin = Origin(source.digests(), read_at, public_settings(settings), where, day_digest(given))
+    asked = Request(force=True, by=run.choice.chosen_by)
+    return succeed(run, settings, origin, Tables.of(given), asked)["folder"]
+
+
 def protect_repair(current: Manifest | None, service_date: date) -> None:
-    """A repair knows of absences that the input may not, so only a person can discard it."""
+    """Nurses have been told of a repair one by one, so only a person may have it solved anew."""
     if current and made_by_people(current):
         repaired = current["choice"]["policy"] == "replan"
         how = "repaired" if repaired else "made by hand"
         raise ConflictError(
-            f"The plan for {service_date} has been {how}, and planning the day "
-            "again would undo that. To do so anyway, run hhc plan with --force."
+            f"The plan for {service_date} has been {how}, and planning the day again would undo "
+            "that. Bring the files in with hhc replan --day. Or run hhc plan with --force, which "
+            "keeps absences and the like, and what has happened, but may change all else."
         )
 
 
-def _with_earlier_choice(run: Run, current: Manifest | None) -> Run:
-    if not current or current["choice"]["policy"] != "manual":
-        return run
-    choice = current["choice"]
-    earlier = Choice(choice["point"], choice["policy"], choice["reason"], choice["chosen_by"])
-    if is_carried_over(run.choice, earlier):
-        return run
-    downgrading = hundredths(current["summary"]["downgrading"])
-    return replace(run, choice=carry_over(run.front, earlier, downgrading))
+def _is_overtaken(current: Manifest, origin: Origin, settings: Settings, asked: Request) -> bool:
+    """Whether a run with later input is published. Raises if the plan must stay anyway."""
+    service_date = date.fromisoformat(current["service_date"])
+    if not asked.at_the_desk:
+        protect_repair(current, service_date)
+    theirs, ours = map(datetime.fromisoformat, (current["inputs_read_at"], origin.inputs_read_at))
+    if theirs > ours:
+        log.warning("A run with later input is published for %s, and stays.", service_date)
+        return True
+    if asked.in_advance and service_date <= clock.today(settings.timezone):
+        raise DayBegunError(
+            f"{service_date} began before this run could publish, and nurses may be following "
+            "the plan that it has, which stays. Change that at the desk or with hhc replan, "
+            "or start a new run for the day to replace it."
+        )
+    return False
+
+
+def _successor(
+    current: Edition, run: Run, given: Tables, settings: Settings, asked: Request
+) -> Run:
+    pick, by_hand = current.run.pick, run.choice.policy == "handmade"
+    if pick and pick != run.pick and not asked.force:
+        run = replace(run, choice=carry_over(run.front, pick), pick=pick)
+    at, now = clock.now().isoformat(), _happened_until(current, asked)
+    kind = Handmade if by_hand else PlanAgain
+    command = kind(plan=run.chosen.plan, by=asked.by or PLANNER, at=at, now=now)
+    new = reruns.successor(current.run, run, given.on(run.day), command, effort_of(settings))
+    return history.dated(new, at)
+
+
+def _happened_until(current: Edition, asked: Request) -> int:
+    return clock.followed_until(current, surely=asked.at_the_desk)
+
+
+def _afresh(why: str) -> Finding:
+    message = f"The plan that was published {why}. Print new day sheets."
+    return Finding("day", None, None, "warning", message)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from hhc_cp.domain import Choice, Front, Point
+from hhc_cp.domain.front import Pick
 from hhc_cp.domain.units import COST_MINUTE, HUNDRED, cost_minutes, hundredths, points
 from hhc_cp.settings.planning import ChoiceSettings
 
-_CARRIED = " (Carried over to a later run: "
 _JAGGED_FROM = 10
 """An unproven front of so many points is jagged by the search's luck, and so is its exact knee."""
 _PULL, _SAME_BEND = 2, Fraction(1, 4)
@@ -34,20 +34,19 @@ def choose(front: Front, settings: ChoiceSettings, level: int | None = None) -> 
     return Choice(point.number, settings.policy, reason)
 
 
-def carry_over(front: Front, earlier: Choice, downgrading: int) -> Choice:
-    """A manager's choice of a plan with this `downgrading`, applied to a later run's front."""
-    point = min(front.points, key=lambda point: abs(point.score.downgrading - downgrading))
-    if point.score.downgrading == downgrading:
-        note = f"this plan has the same downgrading, {_points(downgrading)}"
+def carry_over(front: Front, pick: Pick, kept: Point | None = None) -> Choice:
+    """A manager's choice on a later run's front: the plan that was `kept`, or else the nearest."""
+    wanted = pick.downgrading
+    point = kept or min(front.points, key=lambda point: abs(point.score.downgrading - wanted))
+    if point.score.downgrading == wanted:
+        note = f"this plan has the same downgrading, {_points(wanted)}"
+    elif kept:
+        moved = f"from {_points(wanted)} to {_points(point.score.downgrading)}"
+        note = f"this plan keeps close to that one, and its downgrading has gone {moved}"
     else:
-        note = f"no plan now has downgrading {_points(downgrading)}, and this is the nearest"
-    reason = f"{earlier.reason.partition(_CARRIED)[0]}{_CARRIED}{note}.)"
-    return Choice(point.number, earlier.policy, reason, earlier.chosen_by)
-
-
-def is_carried_over(choice: Choice, earlier: Choice) -> bool:
-    whose, why = earlier.chosen_by, earlier.reason.partition(_CARRIED)[0] + _CARRIED
-    return choice.chosen_by == whose and choice.reason.startswith(why)
+        note = f"no plan now has downgrading {_points(wanted)}, and this is the nearest"
+    reason = f"{pick.reason} (Carried over to a later run: {note}.)"
+    return Choice(point.number, "manual", reason, pick.by)
 
 
 def _knee(front: Sequence[Point], level: int | None) -> tuple[Point, str]:

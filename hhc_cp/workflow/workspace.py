@@ -12,13 +12,14 @@ import json
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 from secrets import token_hex
 from typing import Any
 
 from hhc_cp.errors import HhcError
 from hhc_cp.publishing import files
 from hhc_cp.publishing.files import Place
+from hhc_cp.workflow import clock
 
 _MARK = "hhc-run.json"
 
@@ -57,24 +58,35 @@ def read_result(file: Place, step: str) -> bytes:
         ) from None
 
 
-def open_workspace(work: Place, service_date: date, run_id: str) -> Place:
-    """The folder of a run, marked as ours. Any text will do for `run_id`."""
+def workspace_of(work: Place, service_date: date, run_id: str) -> Place:
+    """Any text will do for `run_id`."""
     readable = re.sub(r"[^A-Za-z0-9_-]+", "-", run_id)[:60]
-    folder = work / str(service_date) / f"{readable}-{files.digest(run_id.encode())[:8]}"
-    mark = {"run_id": run_id, "started_at": datetime.now(UTC).isoformat()}
+    return work / str(service_date) / f"{readable}-{files.digest(run_id.encode())[:8]}"
+
+
+def open_workspace(
+    work: Place, service_date: date, run_id: str, since: datetime | None = None
+) -> Place:
+    """The folder of a run, marked as ours. Its age counts from now, or from `since`."""
+    folder = workspace_of(work, service_date, run_id)
+    mark = {"run_id": run_id, "started_at": (since or clock.now()).isoformat()}
     files.write(folder / _MARK, json.dumps(mark).encode())
     return folder
 
 
 def begun_since(work: Place, service_date: date, moment: datetime) -> bool:
-    """Whether any run of a day has taken its snapshot after `moment`."""
-    starts = map(_started, files.children(work / str(service_date)))
-    return any(start and start > moment for start in starts)
+    """Whether a run of the night has taken its snapshot after `moment`. A preview takes none."""
+    runs = (
+        run
+        for run in files.children(work / str(service_date))
+        if (_started(run) or moment) > moment
+    )
+    return any(child.name.startswith("snapshot") for run in runs for child in files.children(run))
 
 
 def delete_old_work(work: Place, days: int, now: datetime | None = None) -> None:
     """Delete the marked folders of runs that started more than `days` ago."""
-    cutoff = (now or datetime.now(UTC)) - timedelta(days=days)
+    cutoff = (now or clock.now()) - timedelta(days=days)
     for day in files.children(work):
         if files.date_named(day.name):
             for run in files.children(day):

@@ -10,14 +10,13 @@ import pytest
 
 from hhc_cp.advice.table import SCHEMA
 from hhc_cp.domain import Plan, Unserved
-from hhc_cp.domain.amendments import Disruption
 from hhc_cp.domain.units import ticks
 from hhc_cp.publishing import published_dates
 from hhc_cp.publishing.retention import delete_superseded
-from hhc_cp.repair import repair
 from hhc_cp.workflow.publication import publish_run
 from tests.advice.days import ITERATIONS, balanced, bottleneck, run_of
 from tests.builders import DATE
+from tests.changes.mornings import mend
 from tests.publishing.fixtures import bucket, out, quick_publishing  # noqa: F401
 from tests.publishing.runs import rows, settings_for
 
@@ -122,7 +121,7 @@ def test_a_repaired_day_counts_as_it_turned_out(advise, tmp_path):
     run = run_of(
         replace(today, visits=(today.visits[2], replace(today.visits[0], latest=ticks(640))))
     )
-    repaired = repair(run, Disruption(ticks(480), absent=("Ann",)), iterations=200).run
+    repaired = mend(run, 480, absent=("Ann",)).run
     publish(tmp_path, repaired)
     status, printed = advise(tmp_path)
     assert (status, "Repaired during the day: 2027-03-01." in printed) == (0, True)

@@ -20,7 +20,7 @@ from hhc_cp.workflow import clock
 from hhc_cp.workflow.publication import publish_run
 from hhc_cp.workflow.status import day_status
 from tests.builders import DATE, day, nurse, plan, route, shift, visit
-from tests.repair.mornings import published
+from tests.changes.mornings import published
 
 NURSES = [
     nurse("N", "A", shift(420, 900)),

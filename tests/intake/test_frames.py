@@ -95,7 +95,8 @@ def test_extra_visits_are_checked_against_the_day(tmp_path):
     text = f"{VISITS},excluded_nurses\nX,007,a,10:00,11:00,5,zoé\nY,P9,A,10:00,11:00,5,\n"
     (tmp_path / "new.csv").write_text(text)
     for source in (tmp_path / "new.csv", pd.read_csv(StringIO(text))):
-        visits, set_aside, findings = read_extra_visits(source, CLEAN_DAY, Settings())
+        table, findings = read_extra_visits(source, CLEAN_DAY, Settings())
+        visits, set_aside = table.visits, table.set_aside
         assert visits == (b.visit("X", "A", (600, 660), 5, "007", excluded_nurses=["Zoé"], row=2),)
         assert [each.visit_id for each in set_aside] == ["Y"]
         assert places(findings, "error") == [("visits", 3, "location_id")]

@@ -12,7 +12,7 @@ from openpyxl import load_workbook
 from hhc_cp.example import generate_with_plan
 from hhc_cp.report import render_report, render_workbook
 from tests.builders import day, nurse, plan, route, visit
-from tests.repair.mornings import mend, published
+from tests.changes.mornings import mend, published
 
 
 def text_of(markup):
@@ -36,7 +36,7 @@ def repaired():
 def test_a_sheet_has_names_addresses_notes_and_its_changes(repaired):
     ann, bo = map(text_of, sheets(repaired))
     assert "Ann Reed (N) 2 changes" in ann
-    assert "No longer yours: Jo Brown, A (V). Not at 03:20: it goes to M." in ann
+    assert "No longer yours: Jo Brown, A (V). Not at 03:20: it goes to Bo <i>Li</i> (M)." in ann
     assert "Bo <i>Li</i> (M) 1 change" in bo
     assert "03:20–03:30 Jo Brown 3 Mill Lane" in bo
     assert "New, at 03:20. =Key safe" in bo

@@ -5,8 +5,8 @@ import pyarrow.parquet as pq
 import pytest
 from openpyxl import load_workbook
 
+from hhc_cp.changes.handmade.reading import read_entries
 from hhc_cp.domain.input_tables import ANY_SERVICE, NO_BASE
-from hhc_cp.handmade.reading import read_entries
 from hhc_cp.publishing.tables import parquet_files
 from hhc_cp.report import render_workbook
 from hhc_cp.settings.intake import InputSettings

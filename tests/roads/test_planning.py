@@ -8,13 +8,13 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from hhc_cp.domain.amendments import Disruption
+from hhc_cp.domain.commands import EditNurse
 from hhc_cp.domain.units import ticks
 from hhc_cp.intake import read_day
 from hhc_cp.publishing import read_manifest, read_run
 from hhc_cp.publishing.editions import current_edition
 from hhc_cp.settings import load_settings, override
-from hhc_cp.workflow.repairs import propose_repair
+from hhc_cp.workflow.proposals import propose
 from tests.builders import DATE
 from tests.intake.days import places, problems, warned
 from tests.roads.town import NURSES, write_day, write_map
@@ -84,10 +84,10 @@ def test_the_report_follows_the_roads_and_so_does_a_repair_s_without_the_setting
 def test_a_nurse_who_takes_to_her_bike_gets_its_times_from_the_map(hhc, config):
     planned(hhc, config)
     out = config.parent / "out"
-    wyn = replace(read_run(out, DATE).day.nurse["Wyn"], mode="bike")
-    said = Disruption(ticks(420), nurses=(wyn,))
+    wyn = read_run(out, DATE).day.nurse["Wyn"]
+    said = [EditNurse(wyn, replace(wyn, mode="bike"))]
 
-    run = propose_repair(load_settings(config), current_edition(out, DATE), said).run
+    run = propose(load_settings(config), current_edition(out, DATE), said, ticks(420)).run
 
     cycling, _ = read(config, nurses=NURSES.replace("walks", "bike"))
     assert run.day.travel_of("Wyn") == cycling.travel_of("Wyn")

@@ -23,7 +23,7 @@ from hhc_cp.workflow.continuity.recurrence import like_plan, recurrences, usual_
 from hhc_cp.workflow.inputs import DayFiles
 from hhc_cp.workflow.local import run_steps
 from hhc_cp.workflow.publication import publish_run
-from hhc_cp.workflow.repairs import read_files
+from hhc_cp.workflow.readings import read_export
 from tests.builders import DATE, day, nurse, shift, visit
 from tests.publishing.runs import publish, settings_for
 from tests.workflow.days import quick_settings, write_inbox
@@ -118,11 +118,11 @@ def test_recommended_remembers_once_there_is_a_day_to_remember(tmp_path):
     assert not remembered(tmp_path, 1).day.faces
 
 
-def test_a_damaged_plan_is_a_warning(tmp_path):
+def test_a_damaged_plan_is_not_remembered(tmp_path):
     publish(tmp_path)
     (tmp_path / str(DATE) / "plan.parquet").write_text("torn")
-    today, _, (finding,) = remembered(tmp_path, 1, continuity={"days": 3})
-    assert (today.faces.met, finding.severity) == ((), "warning")
+    found = remembered(tmp_path, 1, continuity={"days": 3})
+    assert (found.day.faces.met, found.unreadable) == ((), (DATE,))
 
 
 def standing_plan(folder, days="days"):
@@ -178,4 +178,4 @@ def test_files_do_not_seem_changed_beside_a_run_whose_visits_were_given_known_nu
     front = solve_front(today, Rules(), settings.solve)
     publish_run(Run("old", today, Rules(), front, Choice(1, "knee", "")), settings)
     current = current_edition(settings.paths.out, DATE)
-    assert read_files(settings, current, DayFiles.of(settings, DATE)).files.day.visits == visits
+    assert read_export(settings, current, DayFiles.of(settings, DATE), 0).day.visits == visits

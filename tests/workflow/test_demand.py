@@ -39,7 +39,7 @@ def published(out, *days):
 
 
 def doubts(day, out, force=False):
-    return [finding.message for finding in doubt_demand(day, out, force)]
+    return [finding.message for finding in doubt_demand(day, out, force).findings]
 
 
 def test_a_day_is_set_beside_its_own_weekday(tmp_path):

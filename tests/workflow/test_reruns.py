@@ -55,7 +55,7 @@ def test_a_rerun_changes_nothing_and_a_new_visit_little_unless_forced(plan):
     assert scores == sorted(scores) == sorted(scores, key=lambda score: -score.downgrading)
 
     afresh = plan(fuller, force=True)
-    assert len(moved(third, afresh)) > 20 and not afresh.log
+    assert len(moved(third, afresh)) > 20 and afresh.log[:-1] == third.log
 
 
 def two_doors(far):
@@ -73,7 +73,8 @@ def test_a_nurse_changes_only_for_a_gain_above_the_price(plan, saving, who):
     assert again.chosen.plan.routes[0].nurse_id == who
     assert (again.chosen.status == "optimal") == (who == "Bob")
     assert ("--force" in again.choice.reason) == (who == "Ann")
-    assert [change.kind for change in again.log[-1].changes] == ["nurse"] * (who == "Bob")
+    kinds = [change.kind for change in again.log[-1].changes]
+    assert kinds == ["travel", *["nurse"] * (who == "Bob")]
 
 
 def test_a_time_stays_although_an_earlier_one_has_become_possible(plan):
@@ -87,7 +88,11 @@ def test_a_visit_is_recognised_under_a_new_id_and_a_cancelled_one_is_listed(plan
     plan(replace(two_doors(5), visits=(early, replace(late, id="V-2"))))
     again = plan(replace(two_doors(-5), visits=(late,)))
     assert again.chosen.plan.routes[0].nurse_id == "Ann"
-    assert [c.message for c in again.log[-1].changes] == ["V (as it was) is cancelled."]
+    assert [c.message for c in again.log[-1].changes] == [
+        "V (as it was) is cancelled.",
+        "The time of 2 journeys has changed.",
+        "V-2 is called V in the files, and so from now on.",
+    ]
 
 
 def test_a_managers_plan_stays_and_a_new_ceiling_is_obeyed(plan, tmp_path):

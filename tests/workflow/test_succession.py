@@ -11,7 +11,7 @@ from hhc_cp.publishing.manifest import Origin
 from hhc_cp.workflow import clock, publication, steps
 from hhc_cp.workflow.choosing import choose_point
 from hhc_cp.workflow.publication import publish_run
-from hhc_cp.workflow.succession import DayBegunError, succeed
+from hhc_cp.workflow.succession import DayBegunError, Request, succeed
 from tests.builders import DATE
 from tests.publishing.runs import publish, sample_run, settings_for
 from tests.workflow.days import quick_settings, write_inbox
@@ -19,7 +19,12 @@ from tests.workflow.days import quick_settings, write_inbox
 
 def rerun(out, run_id="rerun", age=0, **options):
     read_at = datetime.now(UTC) - timedelta(minutes=age)
-    succeed(sample_run(run_id), settings_for(out), Origin({}, read_at.isoformat(), {}), **options)
+    succeed(
+        sample_run(run_id),
+        settings_for(out),
+        Origin({}, read_at.isoformat(), {}),
+        asked=Request(**options),
+    )
     return read_run(out, DATE)
 
 

@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from hhc_cp.domain import Choice, Front, Plan, Point, Score
+from hhc_cp.domain import Front, Plan, Point, Score
+from hhc_cp.domain.front import Pick
 from hhc_cp.settings.planning import ChoiceSettings
 from hhc_cp.workflow.tradeoff import carry_over, choose
 
@@ -78,12 +79,18 @@ def test_a_ceiling_that_no_point_meets_gives_the_nearest_and_says_so():
 
 
 def test_a_managers_choice_moves_to_the_nearest_downgrading_with_one_note():
-    once = carry_over(FIVE, Choice(2, "manual", "Training week.", "manager"), 500)
+    once = carry_over(FIVE, Pick("manager", "Training week.", 500))
     assert (once.point, once.policy, once.chosen_by) == (4, "manual", "manager")
     assert "no plan now has downgrading 5" in once.reason
-    assert carry_over(FIVE, once, 400).reason == (
+    assert carry_over(FIVE, Pick("manager", "Training week.", 400)).reason == (
         "Training week. (Carried over to a later run: this plan has the same downgrading, 4.)"
     )
+
+
+def test_a_plan_that_is_kept_does_not_deny_that_the_front_has_the_chosen_downgrading():
+    kept = carry_over(FIVE, Pick("manager", "Training week.", 400), FIVE.point(1))
+    assert kept.point == 1 and "no plan" not in kept.reason
+    assert "its downgrading has gone from 4 to" in kept.reason
 
 
 def jagged(lucky):

@@ -35,7 +35,7 @@ class Watcher:
         look = watch.Look(SettingsInForce(self.settings), watch.Nightly(paused, busy), self.log)
         self.log, self.keys = look.log([]), [trouble.key for trouble in look.troubles]
         said = [f"{each.event}: {each.detail}" for each in look.troubles if each.day == DAY]
-        return look.to_plan == [DAY], " ".join(said)
+        return [*look.to_plan] == [DAY], " ".join(said)
 
 
 @pytest.fixture

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from hhc_cp.advice.changes import Release
 from hhc_cp.advice.hours import Hours, length
 from hhc_cp.advice.trials import Baseline
-from hhc_cp.repair.memory import amendments_of
 
 CARE_WEIGHT = 3
 """A minute of care that others must take over, against a minute that is freed."""
@@ -17,8 +16,8 @@ def shifts_to_release(baselines: Sequence[Baseline]) -> list[Release]:
     spare: Counter[Release] = Counter()
     barred = set()
     for baseline in baselines:
-        day, said = baseline.day, amendments_of(baseline.run)
-        cut = {each.id for each in said.absent} | {delay.nurse_id for delay in said.late}
+        day, said = baseline.day, baseline.run.said
+        cut = {*said.absent, *said.late}
         stops = {(r.nurse_id, r.shift): r.stops for r in baseline.known.plan.routes}
         for nurse in day.nurses:
             for idx, shift in enumerate(nurse.shifts):

@@ -23,7 +23,7 @@ def choose(
     config: options.Config = None,
 ) -> None:
     """Publish another point of a day's front, without solving again."""
-    from hhc_cp.cli.summary import exit_status, print_run
+    from hhc_cp.cli.summary import exit_status, print_run, print_trade_off
     from hhc_cp.errors import UsageError
     from hhc_cp.publishing import read_manifest, read_run
     from hhc_cp.settings import load_settings, override
@@ -36,4 +36,5 @@ def choose(
         choose_point(settings, date.date(), point, getuser() if by is None else by, reason)
     run = read_run(settings.paths.out, date.date())
     print_run(console, run, read_manifest(settings.paths.out, date.date())["summary"]["folder"])
+    print_trade_off(console, run)
     raise typer.Exit(0 if point is None else exit_status(run))

@@ -38,6 +38,10 @@ def replan(
         str | None,
         typer.Option(metavar="PATH", help="A table of new visits, or the day's amended folder."),
     ] = None,
+    share_with: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NURSE", help="Hand her visits: she is back, or new; repeatable."),
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="List the changes, and publish nothing.")
     ] = False,
@@ -52,38 +56,54 @@ def replan(
     Exit status: 0 every visit served; 2 wrong call; 3 files refused; 4 some unserved; 5 no repair found.
     """  # noqa: E501 - typer would keep a line break
     from hhc_cp.cli.changes import print_proposal
-    from hhc_cp.cli.events import read_events
+    from hhc_cp.cli.events import once, read_events
     from hhc_cp.cli.summary import exit_status
+    from hhc_cp.domain.commands import AddVisit, Cancel, Export, Share, signed
     from hhc_cp.errors import UsageError
     from hhc_cp.publishing import files
     from hhc_cp.publishing.editions import current_edition
     from hhc_cp.settings import load_settings, override
-    from hhc_cp.workflow import repairs
+    from hhc_cp.workflow import clock, readings
     from hhc_cp.workflow.inputs import DayFiles
-    from hhc_cp.workflow.proposals import publish_proposal
+    from hhc_cp.workflow.proposals import propose, publish_proposal
 
     settings = override(load_settings(config), paths={"out": out})
     current = current_edition(settings.paths.out, date.date())
-    if not (events := absent or late or missed or cancel) and not (add or day):
+    if not (events := absent or late or missed or cancel or share_with) and not (add or day):
         raise UsageError(
             "Say what has happened, with --day, --absent, --late, --missed, --cancel or --add."
         )
     if add and day:
         raise UsageError("Give --day or --add, not both: put the new visits in the day's files.")
-    said = read_events(current.run.day, settings, since, absent, late, missed, cancel)
-    read = None
-    if day:
-        read = repairs.read_files(settings, current, DayFiles.of(settings, date.date(), day))
-    elif add:
-        read = repairs.read_additions(settings, current, files.locate(add))
+    now, commands = read_events(current.run.day, settings, since, absent, late, missed)
+    cancelled, read = once(cancel), {}
+    if day or (add and readings.is_whole_day(settings, current, files.locate(add))):
+        given = DayFiles.of(settings, date.date(), day or add)
+        read[""] = readings.read_export(settings, current, given, now, partial=bool(add))
+        # To cancel a visit and add the day's files is to ask for their version, if it differs.
+        commands.insert(0, Export(partial=bool(add), replacing=cancelled if add else ()))
+        commands += map(Cancel, () if add else cancelled)
+    else:
+        commands += map(Cancel, cancelled)
+        if add:
+            visits, read[""] = readings.read_additions(settings, current, files.locate(add))
+            commands += map(AddVisit, visits)
+    commands += map(Share, once(share_with))
+    nothing_new = f"{files.redact(add or '')} holds no new visit or other change."
+    if not commands:
+        raise UsageError(nothing_new)
     with errors.status("Repairing"):
-        proposal = repairs.propose_repair(
-            settings, current, said, read, seconds=seconds, by=getuser()
+        proposal = propose(
+            settings,
+            current,
+            signed(commands, getuser(), clock.now(), now),
+            now,
+            read,
+            seconds=seconds,
         )
     changes = proposal.run.log[-1].changes
     if add and not events and all(change.kind == "kept" for change in changes):
-        kept = "".join(f"\n{change.message}" for change in changes)
-        raise UsageError(f"{files.redact(add)} holds no new visit or other change.{kept}")
-    folder = None if dry_run else publish_proposal(proposal, settings, getuser())["folder"]
+        raise UsageError("\n".join([nothing_new, *(change.message for change in changes)]))
+    folder = None if dry_run else publish_proposal(proposal, settings)["folder"]
     print_proposal(console, current.run, proposal, folder)
     raise typer.Exit(exit_status(proposal.run))

@@ -31,14 +31,15 @@ def undo(
     """
     from hhc_cp.cli.changes import print_proposal
     from hhc_cp.cli.summary import exit_status
+    from hhc_cp.domain.commands import signed
     from hhc_cp.publishing.editions import current_edition
     from hhc_cp.settings import load_settings, override
-    from hhc_cp.workflow.proposals import publish_proposal
-    from hhc_cp.workflow.undoing import propose_undo
+    from hhc_cp.workflow import clock
+    from hhc_cp.workflow.proposals import propose, publish_proposal, undo_of
 
     settings = override(load_settings(config), paths={"out": out})
     current = current_edition(settings.paths.out, date.date())
-    proposal = propose_undo(settings, current, to)
-    folder = None if dry_run else publish_proposal(proposal, settings, getuser())["folder"]
+    proposal = propose(settings, current, signed([undo_of(current, to)], getuser(), clock.now()))
+    folder = None if dry_run else publish_proposal(proposal, settings)["folder"]
     print_proposal(console, current.run, proposal, folder)
     raise typer.Exit(exit_status(proposal.run))

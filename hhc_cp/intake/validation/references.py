@@ -128,13 +128,15 @@ def _placed(column: str, places: Register) -> list[Check]:
 
 
 def _check_named_nurses(validator: Validator, visits: list[Row], nurses: Register) -> None:
-    where = "among this day's nurses"
+    where, staff = "among this day's nurses", nurses.ids | nurses.resting
+    gives_way = "The pin gives way while that nurse is off, so that another may make the visit."
     ignored = "It was passed over: correct it, unless that nurse is off."
     suite = [
-        known("pinned_nurse", nurses.ids, where, "Pin another nurse, or clear the cell."),
+        known("pinned_nurse", staff, where, "Pin another nurse, or clear the cell."),
         *not_fallen("pinned_nurse", nurses.fallen, "nurses"),
-        known("preferred_nurses", nurses.ids | nurses.resting, where, ignored, "warning"),
-        known("excluded_nurses", nurses.ids | nurses.resting, where, ignored, "warning"),
+        known("pinned_nurse", nurses.ids, "on duty in these files", gives_way, "warning"),
+        known("preferred_nurses", staff, where, ignored, "warning"),
+        known("excluded_nurses", staff, where, ignored, "warning"),
     ]
     named = exploded(visits, "pinned_nurse", "preferred_nurses", "excluded_nurses")
     validator.run("visits", named, suite)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import date
 from typing import NamedTuple
 
 from hhc_cp.domain import Day, Finding, Plan
@@ -25,7 +26,9 @@ class Remembered(NamedTuple):
     day: Day
     like_plan: Plan | None = None
     """A recent day's routes with today's visits, to start from. It may break rules."""
-    findings: tuple[Finding, ...] = ()
+    faults: tuple[Finding, ...] = ()
+    unreadable: tuple[date, ...] = ()
+    """The published days that could not be remembered."""
 
 
 def remember(day: Day, settings: Settings, look_ahead: LookAhead) -> Remembered:
@@ -35,20 +38,11 @@ def remember(day: Day, settings: Settings, look_ahead: LookAhead) -> Remembered:
     if not (days := settings.continuity.days if asked_for else by_default):
         return Remembered(day)
     past = read_past(settings.paths.out, days_before(day.service_date, days))
-    findings = [
-        Finding(
-            "visits",
-            None,
-            None,
-            "warning",
-            f"The plan of {each} cannot be read, so its nurses do not count as known.",
-        )
-        for each in past.unreadable
-    ]
+    findings: list[Finding] = []
     # A trial on one day says nothing of whom its patients know, and should not pay for guesses.
     patients = {visit.patient_id for visit in day.visits}
     if not (asked_for or patients & past.nurses_of(past.calls).keys()):
-        return Remembered(day, None, tuple(findings))
+        return Remembered(day, unreadable=tuple(past.unreadable))
     prices = settings.continuity.new_face_min, settings.rules.preference_min, NEW_FACE_MIN
     price, coming = ticks(next(each for each in prices if each is not None)), []
     with optional("Looking ahead", findings):
@@ -56,4 +50,4 @@ def remember(day: Day, settings: Settings, look_ahead: LookAhead) -> Remembered:
     again = recurrences(day, past)
     habits = usual_times(again) if settings.rules.resolve(day).move_price else ()
     day = replace(day, faces=price_faces(day, price, past, coming), habits=habits)
-    return Remembered(day, like_plan(day, again), tuple(findings))
+    return Remembered(day, like_plan(day, again), tuple(findings), tuple(past.unreadable))
