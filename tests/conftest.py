@@ -24,3 +24,10 @@ def hhc(capsys):
         return stop.value.code or 0, printed.out + printed.err
 
     return run
+
+
+@pytest.fixture
+def no_proofs(monkeypatch):
+    """Small days are planned by the search alone. Proving them would take most of a test's time."""
+    for size in ("TINY", "SMALL"):
+        monkeypatch.setattr(f"hhc_cp.solving.solver.{size}", 0)

@@ -47,11 +47,10 @@ def preview(current: Run, draft: Draft, effort: Effort) -> Preview:
         current = _in_the_ids_of(base, current)
     if any(isinstance(command, c.Undo) for command in commands):
         raise UsageError("Going back must come first. Publish or discard the other changes.")
-    is_as_solved = not base.baseline and not past.history(base.chosen.plan, draft.now).routes
     match commands:
         case []:
             after, what = base, "Went back to an earlier plan."
-        case [c.Choose() as choice] if is_as_solved:
+        case [c.Choose() as choice] if _is_only_a_choice(base, choice, draft.now):
             after = _chosen(base, choice)
             what = f"Chose plan {choice.point} of {len(base.front.points)}: {choice.reason}"
         case [c.Handmade(plan=Plan() as plan) as command] if not draft.earlier:
@@ -86,6 +85,12 @@ def handmade_run(
     point = Point(1, plan, check(day, rules, plan).score, "feasible", unserved=unserved)
     choice = Choice(1, "handmade", "The plan was made by hand, and breaks no rule.", by)
     return Run(new_run_id("handmade"), day, rules, Front((point,)), choice, findings, said)
+
+
+def _is_only_a_choice(run: Run, command: c.Choose, now: int) -> bool:
+    """Whether the point can be published as it was solved: nothing has changed, or is over."""
+    plans = run.chosen.plan, point_of(run, command.point).plan
+    return not run.baseline and not any(past.history(plan, now).routes for plan in plans)
 
 
 def _chosen(run: Run, command: c.Choose) -> Run:

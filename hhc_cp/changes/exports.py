@@ -54,7 +54,8 @@ class _Merge:
     def result(self) -> Statement:
         said, export = self._said, self._export
         nurses = tuple(map(self._nurse, _ids(export.nurse, said.stated.nurse)))
-        visits = tuple(map(self._visit, _ids(export.visit, said.stated.visit)))
+        # Calls with the same times are made in the order of their rows, which must not now change.
+        visits = tuple(map(self._visit, _ids(said.stated.visit, export.visit)))
         for id in said.stated.invalid:
             if id not in {*export.invalid, *export.visit, *said.stated.visit}:
                 self._lacks(id)
@@ -70,7 +71,7 @@ class _Merge:
         filed = Tables(
             export.services,
             (*export.nurses, *(n for n in filed.nurses if n.id not in export.nurse)),
-            (*export.visits, *(v for v in filed.visits if v.id not in export.visit)),
+            tuple((filed.visit | export.visit).values()),
             (*export.set_aside, *(lacking if self._command.partial else ())),
             export.unnamed | (filed.unnamed - rows),
         )

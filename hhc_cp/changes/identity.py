@@ -5,7 +5,7 @@ for the same service, at the same time. An id that a row gives is always the one
 since people join plans to their exports by it. An id that was made up lasts for the day, whatever
 becomes of the other rows.
 
-When in doubt, a row is not taken for a visit that has begun or is cancelled: to plan a visit that
+When in doubt, a row is not taken for a visit that has begun: to plan a visit that
 was not needed costs a journey, and to miss one may cost a dose.
 """
 
@@ -172,7 +172,9 @@ class _Matcher:
         return any(
             _same_care(a, b)
             and _window(a) == _window(b)
-            and (self._is_open(known) or a.duration == b.duration or a.notes == b.notes != "")
+            and (
+                known.id not in self._begun or a.duration == b.duration or a.notes == b.notes != ""
+            )
             for a in row.versions
             for b in known.versions
         )

@@ -16,7 +16,7 @@ from hhc_cp.domain.units import HUNDRED, cost_minutes, minutes, points
 from hhc_cp.domain.words import counted
 from hhc_cp.report.people import People
 from hhc_cp.report.wording import service_label, start_windows
-from hhc_cp.schedule.wording import listed
+from hhc_cp.schedule.wording import MOST_NAMED, listed
 
 PLANNER = "the planner"
 """Who is named for a run that no person asked for."""
@@ -96,7 +96,7 @@ def reason_for_repair(run: Run, commands: Sequence[c.Command], changes: Iterable
     """Why a repaired run is as it is."""
     kinds, kinds_asked = Counter(each.kind for each in changes), {type(each) for each in commands}
     causes = [counted(kinds[kind], what) for kind, what in _CAUSES.items() if kinds[kind]]
-    after = f", after {' and '.join(causes)}" if causes else ""
+    after = f", after {listed(causes)}" if causes else ""
     since, pick = f"from {run.day.clock(run.said.since or 0)}{after}", run.pick
     if c.PlanAgain in kinds_asked:
         reason = f"Planned again {since}. What had begun by then stays."
@@ -136,8 +136,11 @@ def rerun_in_short(changes: Iterable[Change]) -> str:
 
 def new_ids(names: Mapping[str, str], export: Day) -> Iterator[Change]:
     ids = {*export.visit, *(row.visit_id for row in export.set_aside)}
-    for old, new in names.items():
-        if new in ids:
+    own = {old: new for old, new in names.items() if new in ids}
+    if len(own) > MOST_NAMED:
+        yield Change("id", f"{len(own)} visits have other ids in the files, and so from now on.")
+    else:
+        for old, new in own.items():
             yield Change("id", f"{old} is called {new} in the files, and so from now on.", new)
 
 

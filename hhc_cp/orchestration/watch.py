@@ -34,7 +34,7 @@ class Nightly:
 
     paused: bool
     busy: bool
-    has_run: Callable[[str], bool] = lambda run_id: True
+    has_run: Callable[[str], bool]
     """Whether a run of that id has been made."""
 
 

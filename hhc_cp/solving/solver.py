@@ -120,7 +120,9 @@ class Solver:
     def patch(self, epsilon: int, budget: Budget) -> None:
         """Anneal in parts. This needs none of the search's arrays for the whole day."""
         start = Part(self.day, self.known.nearest(epsilon).plan)
-        effort = budget.share(1 - min(0.5, JUDGING_SECONDS * self.tasks / budget.left))
+        if not (left := budget.left):
+            return
+        effort = budget.share(1 - min(0.5, JUDGING_SECONDS * self.tasks / left))
         with self.optional("Solving in parts"):
             plan = patchwork.anneal_in_parts(
                 start, self.rules, epsilon, effort, self._random, self._threads

@@ -41,11 +41,12 @@ def followed_until(current: "Edition", *, surely: bool = False) -> int:
     """The same for a run of the night or a choice, which may be only a trial or a backfill.
 
     The clock counts only while the day lasts, and if nurses are following the plan: `surely`, or
-    it has been repaired on the day, or one of its visits has begun since it was made.
+    it has been repaired on the day, or it was made before its first visit or one that has begun.
     """
     day, since = current.run.day, current.run.said.since or 0
     read_at = datetime.fromisoformat(current.manifest["inputs_read_at"])
     made, at = from_moment(day.service_date, day.timezone, read_at), time_of_day(day)
-    starts = (slot.start for slot in slots(current.run.chosen.plan).values())
-    is_followed = surely or since > 0 or any(made <= start < at for start in starts)
+    starts = [slot.start for slot in slots(current.run.chosen.plan).values()]
+    in_time = made <= min(starts, default=made) or any(made <= start < at for start in starts)
+    is_followed = surely or since > 0 or in_time
     return max(since, at) if is_followed and at < LONGEST_DAY else since

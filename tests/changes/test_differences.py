@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from hhc_cp.changes.amendment import amended
 from hhc_cp.changes.repair.offers import takers
@@ -200,3 +201,75 @@ def test_a_repair_from_the_files_still_knows_whom_patients_know():
     run = published(today, plan(route("N", ("U", 20), ("W", 100)), route("M", ("V", 200))))
     done = mend(run, 25, replace(today, faces=None), absent=("N",))
     assert (where(done)["W"], done.run.day.faces) == (("K", 100), faces)
+
+
+def linked(rules=None, **link):
+    visits = [
+        visit("U", window=(0, 300), patient="P"),
+        visit("V", patient="P", follows="U", **link),
+    ]
+    return published(day(TEAM, visits), plan(route("N", ("U", 20), ("V", 50))), rules)
+
+
+@pytest.mark.parametrize("rules", ["agency", "recommended"])
+def test_the_greatest_gap_of_a_missed_visit_gives_way_and_stays_so(rules):
+    done = mend(linked(RULE_SETS[rules], min_gap=20, max_gap=40), 100, missed=("V",))
+    assert where(done)["V"][1] >= 100
+    assert "V may start later after U than its greatest gap allows" in said(done)
+    assert where(mend(done.run, 100)) == where(done)
+
+
+@pytest.mark.parametrize("rules", ["agency", "recommended"])
+def test_a_missed_visit_is_made_again_though_the_one_that_follows_it_was_made(rules):
+    done = mend(linked(RULE_SETS[rules], min_gap=20, max_gap=40), 100, missed=("U",))
+    assert where(done)["U"][1] >= 100 and "V no longer follows U." in said(done)
+
+
+def test_the_link_of_a_missed_visit_holds_while_it_can():
+    done = mend(linked(min_gap=20, max_gap=90), 60, missed=("V",))
+    assert where(done)["V"][1] <= 110 and "rule" not in kinds(done)
+
+
+def test_a_visit_is_made_though_the_one_before_it_was_missed_for_good():
+    visits = [visit("U", window=(20, 20)), visit("V", follows="U", min_gap=200)]
+    run = published(day(TEAM, visits), plan(route("N", ("U", 20), ("V", 220))))
+    done = mend(run, 100, missed=("U",))
+    assert where(done) == {"V": ("N", 220)} and "V no longer follows U." in said(done)
+
+
+def test_two_exclusions_add_up_and_new_hours_outlive_a_new_break():
+    team = [nurse("N", "A", shift(0, 900, rest=(30, 400, 500))), nurse("M"), nurse("K")]
+    run = published(day(team, VISITS), RUN.chosen.plan)
+    shorter = nurse("N", "A", shift(0, 600, rest=(30, 400, 500)))
+    run = mend(run, 0, nurses=(shorter,), changed=(visit("V", excluded_nurses="N"),)).run
+    files = day(
+        [nurse("N", "A", shift(0, 900, rest=(20, 400, 500))), *team[1:]],
+        [VISITS[0], visit("V", excluded_nurses="M"), VISITS[2]],
+    )
+    done = mend(run, 0, files)
+    assert where(done)["V"][0] == "K"
+    assert done.run.day.nurse["N"].shifts == (shift(0, 600, rest=(20, 400, 500)),)
+
+
+def test_a_nurse_reaches_a_new_place_from_one_that_has_left_the_files():
+    run = published(day(TEAM[:1], VISITS[:1]), plan(route("N", ("U", 20))))
+    done = mend(run, 25, day(TEAM[:1], [visit("X", window=(0, 60))]))
+    assert where(done) == {"U": ("N", 20), "X": ("N", 50)}  # By way of the depot.
+
+
+def test_a_call_names_people_and_says_what_changed_from_what_to_what():
+    team = [replace(TEAM[0], name="Ann Reed"), replace(TEAM[1], name="Bea Okafor")]
+    old = visit("V", notes="Ring twice")
+    run = published(day(team, [old]), plan(route("N", ("V", 200))))
+    new = replace(old, duration=25_000, notes="Side door")
+    (call,) = mend(run, 0, changed=(new,)).run.log[-1].calls
+    assert call.message == "Length 25 min (was 10 min); notes “Side door” (was “Ring twice”)."
+    calls = mend(run, 0, absent=("N",)).run.log[-1].calls
+    assert "Not at 03:20: it goes to Bea Okafor (M)." in [call.message for call in calls]
+
+
+def test_a_nurse_whose_break_is_taken_away_is_rung():
+    today = day([nurse("N", "A", shift(rest=(30, 100, 120)))], VISITS[:2])
+    run = published(today, plan(route("N", ("U", 20), ("V", 200), break_start=100)))
+    (call,) = mend(run, 0, nurses=(nurse("N"),)).run.log[-1].calls
+    assert call.message == "No break at 01:40 any more."

@@ -12,8 +12,11 @@ from hhc_cp.example import generate_day
 from hhc_cp.settings import planning
 from hhc_cp.settings.planning import SolveSettings
 from hhc_cp.solving import Job, find_ends, informants, merge, patchwork, solve_epsilon, solve_front
+from hhc_cp.solving.budget import Budget
+from hhc_cp.solving.evidence import Evidence
 from hhc_cp.solving.parts import Cutter, allowances
 from hhc_cp.solving.search import Search
+from hhc_cp.solving.solver import Solver
 from hhc_cp.solving.staffing import Staffing, staff
 from tests.builders import untimed
 from tests.solving.test_lived_days import lived_town
@@ -127,3 +130,10 @@ def test_one_machine_has_one_round_and_gives_every_core_a_thread(monkeypatch):
     solve = SolveSettings(workers=13)
     assert staff(TOWN, solve, 12, seconds=300, setup=0.1) == Staffing()
     assert [solve.task_threads(12, position) for position in range(12)] == [2] + [1] * 11
+
+
+def test_no_time_left_for_the_parts_leaves_the_known_plan():
+    known = Evidence((rough(TOWN, Rules()),))
+    solver = Solver(TOWN, Rules(), known, seed=0, threads=2)
+    solver.patch(TOWN.total_weight, Budget(0))
+    assert solver.known == known

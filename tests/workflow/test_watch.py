@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from hhc_cp.desk.jobs import Job
 from hhc_cp.domain import Choice
 from hhc_cp.orchestration import watch
 from hhc_cp.orchestration.fallback import SettingsInForce
@@ -30,9 +31,11 @@ class Watcher:
     def send(self, visits):
         return write_inbox(self.root, visits, DAY)
 
-    def look(self, paused=False, busy=False):
+    def look(self, paused=False, busy=False, has_run=lambda run_id: True):
         """Whether the day is planned again, and what is said of it."""
-        look = watch.Look(SettingsInForce(self.settings), watch.Nightly(paused, busy), self.log)
+        look = watch.Look(
+            SettingsInForce(self.settings), watch.Nightly(paused, busy, has_run), self.log
+        )
         self.log, self.keys = look.log([]), [trouble.key for trouble in look.troubles]
         said = [f"{each.event}: {each.detail}" for each in look.troubles if each.day == DAY]
         return [*look.to_plan] == [DAY], " ".join(said)
@@ -114,3 +117,20 @@ def test_a_look_that_fails_says_so_and_names_no_patient(watcher, monkeypatch):
 
     assert said.startswith("watch_failed") and "KeyError" in said and "P1" not in said
     assert watcher.log.failures
+
+
+def test_a_look_that_is_tried_again_still_owes_the_run_that_was_never_made(watcher):
+    watcher.send(CORRECTED)
+    assert watcher.look() == (True, "")
+    owed = watcher.log.days[DAY].run_id
+
+    assert watcher.look(has_run=lambda run_id: False) == (True, "")
+    assert watcher.log.days[DAY].run_id == owed
+    assert watcher.look(busy=True, has_run=owed.__eq__) == (False, "")
+
+
+def test_a_preview_is_not_a_night_that_has_begun(watcher):
+    watcher.send(CORRECTED)
+    Job.open(watcher.settings, DAY)
+
+    assert watcher.look(busy=True) == (True, "")

@@ -20,6 +20,8 @@ from hhc_cp.solving.interval import steady
 
 STEADYING_SHARE = 0.25
 LEVELLING_SHARE = 0.1
+STEADYING_ROUNDS = 10
+"""Where work is counted: what CP-SAT gets for putting times back, for each round of search."""
 
 
 class Found(NamedTuple):
@@ -86,7 +88,10 @@ def _best(at: Situation, effort: Effort, findings: list[Finding]) -> Found:
         )
     best = best_of(*options)
     with optional("Keeping the published times", findings):
-        budget = Budget(effort.seconds * STEADYING_SHARE)
+        budget = Budget(
+            effort.seconds * STEADYING_SHARE,
+            effort.iterations and effort.iterations * STEADYING_ROUNDS,
+        )
         starts = {visit_id: slot.start for visit_id, slot in at.before.items()}
         steadied = steady(remainder.day, rules, best.ahead, starts, remainder.as_planned(), budget)
         best = best_of(*_valid(at, [steadied]), best)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from hhc_cp.domain import Day, Plan, Rules
+from hhc_cp.domain.plan import slots
 from hhc_cp.domain.units import HORIZON, MINUTE
 from hhc_cp.schedule.pricing import travel_cost
 from hhc_cp.solving.budget import Budget
@@ -61,6 +62,8 @@ def steady(
         )
         if has_solution(status):
             plan, hints = v.plan(solver), dict(enumerate(solver.response_proto.solution))
+            if all(starts.get(id, slot.start) == slot.start for id, slot in slots(plan).items()):
+                break  # No other order could keep more times.
     return plan
 
 
