@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
-from upath import UPath
-
 from hhc_cp.domain.input_tables import is_travel
+from hhc_cp.errors import HhcError
 from hhc_cp.intake.ledger import UnreadableError
 from hhc_cp.intake.names import header_key
 from hhc_cp.intake.reading.files import SUFFIXES, WORKBOOKS, AnyPath, Source, sheets_shown
@@ -60,12 +60,30 @@ class Folder:
 
 
 def _listing(folder: AnyPath) -> list[AnyPath]:
-    if isinstance(folder, UPath):
+    """Everything but folders, so that a file that cannot be opened is not taken for absent."""
+    if _is_broken_link(folder):
+        raise _broken(folder)
+    if not folder.is_dir():
+        return []
+    paths: list[AnyPath]
+    if isinstance(folder, Path):
+        paths = [path for path in folder.iterdir() if path.is_file() or _is_broken_link(path)]
+    else:
         # Object stores remember listings, and the nightly run is waiting for one to change.
         folder.fs.invalidate_cache()
-    paths: list[AnyPath] = list(folder.iterdir()) if folder.is_dir() else []
-    files = (path for path in paths if not path.name.startswith((".", "~")) and path.is_file())
-    return sorted(files, key=lambda path: path.name)
+        entries = folder.fs.ls(folder.path, detail=True)
+        names = {each["name"].rpartition("/")[2] for each in entries if each["type"] != "directory"}
+        paths = [folder / name for name in names if name]  # A folder's own marker has no name.
+    return sorted((p for p in paths if not p.name.startswith((".", "~"))), key=lambda p: p.name)
+
+
+def _is_broken_link(path: AnyPath) -> bool:
+    """As when it leads to a network share that is not mounted."""
+    return isinstance(path, Path) and path.is_symlink() and not path.exists()
+
+
+def _broken(link: AnyPath) -> HhcError:
+    return HhcError(f"{link} is a link to something that is not there. Mend it, or delete it.")
 
 
 def scan(place: AnyPath, settings: InputSettings, but: AnyPath | None = None) -> Folder:
@@ -76,6 +94,10 @@ def scan(place: AnyPath, settings: InputSettings, but: AnyPath | None = None) ->
         claim = _claim(whole.source, settings)
         suffix = path.suffix.lower()
         if not claim and _is_ignored(whole.source, settings):
+            folder.others.append(whole.source)
+        elif _is_broken_link(path):
+            if claim or (suffix in SUFFIXES and whole.resembles):
+                raise _broken(path)
             folder.others.append(whole.source)
         elif suffix in WORKBOOKS:
             _add_workbook(folder, whole, claim)

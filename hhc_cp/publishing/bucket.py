@@ -4,6 +4,7 @@ A run is first written whole under its edition, then copied to the day's folder,
 last. The manifest thus always names a complete edition that no longer changes.
 """
 
+import logging
 import random
 import time
 from collections.abc import Iterator, Mapping
@@ -16,6 +17,9 @@ from hhc_cp.publishing import files
 from hhc_cp.publishing.files import Place
 from hhc_cp.publishing.layout import FILES, INCOMING, MANIFEST, RUNS, edition_time
 from hhc_cp.publishing.reading import manifest_in
+from hhc_cp.settings.access.stores import StoreError
+
+log = logging.getLogger(__name__)
 
 LEASE_SECONDS = 120
 """How long a killed publisher keeps others waiting."""
@@ -42,7 +46,7 @@ class Bucket:
             yield
         finally:
             with suppress(OSError):  # The claim runs out by itself.
-                self._claim.unlink(missing_ok=True)
+                self._release()
 
     def renew(self) -> None:
         """Extend the lease, or stop if another publisher may have taken over."""
@@ -70,15 +74,16 @@ class Bucket:
             if current is None and (self.root / day / MANIFEST).exists():
                 continue  # There is no telling which files are current.
             wanted = FILES.intersection(current["files"] if current else ())
+            leftovers = [f for f in files.children(self.root / day) if f.name in FILES - wanted]
             if not current or current["edition"] != edition:
                 if current:
                     self._copy(self.root / RUNS / day / current["edition"], self.root / day, wanted)
-                files.remove(self.root / RUNS / day / edition)
-            for file in files.children(self.root / day):
-                if file.name in FILES - wanted:
+                leftovers.insert(0, self.root / RUNS / day / edition)
+            with leaving_if_refused():  # The note then stays, and the next run tries again.
+                for leftover in leftovers:
                     self.renew()
-                    file.unlink()
-            note.unlink()
+                    files.remove(leftover)
+                note.unlink()
 
     def _shelve_current(self, day: str) -> None:
         """A day that was copied here from a disk has no edition to fall back on yet."""
@@ -101,9 +106,15 @@ class Bucket:
         self._write_claim()
         claims = files.children(self._claim.parent)
         if any(claim.name != self._claim.name and _is_live(claim) for claim in claims):
-            self._claim.unlink(missing_ok=True)
+            self._release()
             return False
         return True
+
+    def _release(self) -> None:
+        try:
+            self._claim.unlink(missing_ok=True)
+        except StoreError:
+            files.write(self._claim, b"0")  # A claim that has run out keeps nobody waiting.
 
     def _write_claim(self) -> None:
         expires = time.time() + LEASE_SECONDS
@@ -116,5 +127,15 @@ def _is_live(claim: Place) -> bool:
     with suppress(FileNotFoundError, ValueError):
         if float(claim.read_bytes()) > time.time():
             return True
-        claim.unlink(missing_ok=True)
+        with leaving_if_refused():
+            claim.unlink(missing_ok=True)
     return False
+
+
+@contextmanager
+def leaving_if_refused() -> Iterator[None]:
+    """For tidying up: a store that takes files but will not delete them must not cost a plan."""
+    try:
+        yield
+    except StoreError as error:
+        log.warning("Could not tidy up. %s", error)

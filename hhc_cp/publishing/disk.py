@@ -13,6 +13,7 @@ from filelock import FileLock
 from hhc_cp.publishing import files
 from hhc_cp.publishing.layout import FILES, INCOMING, MANIFEST, OUTGOING, RUNS, new_edition
 from hhc_cp.publishing.reading import manifest_in
+from hhc_cp.settings.access import disks
 
 _AT_FDCWD = -100
 _EXCHANGE = 2
@@ -27,8 +28,10 @@ class Disk:
     def locked(self) -> Iterator[None]:
         """Keep other publishers out. The system frees the lock of a killed process."""
         files.make_private(self.root)
-        files.make_folder(self.root / RUNS)
-        with FileLock(self.root / RUNS / "lock", timeout=600):
+        disks.make_folder(self.root / RUNS)
+        lock = self.root / RUNS / "lock"
+        shared = disks.is_shared(lock.parent)  # Whoever takes the lock opens it for writing.
+        with FileLock(lock, timeout=600, mode=0o660) if shared else FileLock(lock, timeout=600):
             yield
 
     def renew(self) -> None:
@@ -37,7 +40,7 @@ class Disk:
     def commit(self, day: str, edition: str, contents: Mapping[str, bytes]) -> None:
         """Make `contents` the day's current run. `recover` then files the one that it replaced."""
         incoming, current = self.root / INCOMING / day / edition, self.root / day
-        files.make_folder(incoming, like=self.root)
+        disks.make_folder(incoming, like=self.root)
         for name, data in contents.items():
             files.write(incoming / name, data)
         _sync(incoming)
@@ -45,7 +48,7 @@ class Disk:
             incoming.rename(current)
         elif not exchange(incoming, current):
             outgoing = self.root / OUTGOING / day
-            files.make_folder(outgoing.parent)
+            disks.make_folder(outgoing.parent)
             current.rename(outgoing)
             incoming.rename(current)
         _sync(self.root)
@@ -76,7 +79,7 @@ class Disk:
                 path.rename(current / path.name)
         manifest = manifest_in(folder)
         shelf = self.root / RUNS / day
-        files.make_folder(shelf)
+        disks.make_folder(shelf)
         if manifest and not (shelf / manifest["edition"]).exists():
             folder.rename(shelf / manifest["edition"])
         else:

@@ -27,13 +27,16 @@ from hhc_cp.publishing.stored import load_run
 Manifest = dict[str, Any]
 
 
-def published_dates(out: str | Place) -> list[date]:
-    """The days that have a current run, the earliest first."""
+def published_dates(out: str | Place, among: list[date] | None = None) -> list[date]:
+    """The days that have a current run, the earliest first.
+
+    Each day costs a request in object storage, so name in `among` the only ones that matter.
+    """
     root = files.locate(out)
+    homes = [root, root / OUTGOING] if isinstance(root, Path) else [root]
     with files.explained("read", root):
-        folders = files.children(root) + files.children(root / OUTGOING)
-        dated = ((files.date_named(folder.name), folder) for folder in folders)
-        return sorted({day for day, folder in dated if day and (folder / MANIFEST).exists()})
+        days = set().union(*map(files.dates_in, homes)) if among is None else set(among)
+        return sorted(d for d in days if any((home / str(d) / MANIFEST).exists() for home in homes))
 
 
 def read_manifest(out: str | Place, service_date: date) -> Manifest:

@@ -1,13 +1,22 @@
-"""Deleting superseded runs once they are old enough, and nothing else."""
+"""Deleting superseded runs once they are old enough, and saying so if old files must stay."""
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 
+from hhc_cp.errors import HhcError
 from hhc_cp.publishing import files
 from hhc_cp.publishing.files import Place
 from hhc_cp.publishing.layout import FILES, MANIFEST, RUNS, edition_time
 from hhc_cp.publishing.reading import manifest_in
 from hhc_cp.publishing.writing import open_store
+
+log = logging.getLogger(__name__)
+
+_NOTE = f"{RUNS}/not-deleted.txt"
+_MOST_FAILURES = 5
+"""After so many the store is refusing everything, and to go on would only hold up the night."""
 
 
 def delete_superseded(out: str | Place, days: int, now: datetime | None = None) -> None:
@@ -15,14 +24,43 @@ def delete_superseded(out: str | Place, days: int, now: datetime | None = None) 
     root = files.locate(out)
     cutoff = (now or datetime.now(UTC)) - timedelta(days=days)
     store = open_store(root)
+
+    def expired() -> Iterator[Place]:
+        for day in sorted(files.dates_in(root / RUNS)):
+            yield from _expired(root, day, cutoff)
+            files.remove_if_empty(root / RUNS / str(day))
+            store.renew()
+
     with files.explained("clear up", root), store.locked():
         store.recover()
-        for shelf in files.children(root / RUNS):
-            if day := files.date_named(shelf.name):
-                for folder in _expired(root, day, cutoff):
-                    _delete(folder)
-                files.remove_if_empty(shelf)
-                store.renew()
+        sweep(root, expired(), _delete)
+
+
+def sweep(root: Place, expired: Iterable[Place], delete: Callable[[Place], None]) -> None:
+    """Delete some folders of `root`. A failure is logged, and noted there for `not_deleted`."""
+    failures = []
+    for folder in expired:
+        try:
+            with files.explained("delete", folder):
+                delete(folder)
+        except HhcError as error:
+            failures.append(error)
+            if len(failures) == _MOST_FAILURES:
+                break
+    if failures:
+        text = f"Files that are past their retention remain. {failures[0]}"
+        log.warning(text)
+        files.write(root / _NOTE, text.encode(errors="replace"))
+    elif not_deleted(root):
+        files.write(root / _NOTE, b"")  # Emptied, since the store may still refuse deletes.
+
+
+def not_deleted(folder: str | Place) -> str:
+    """What the last sweep of a folder had to leave, in a sentence or two, if anything."""
+    note = files.locate(folder) / _NOTE
+    with files.explained("read", note), suppress(FileNotFoundError, NotADirectoryError):
+        return note.read_bytes().decode()
+    return ""
 
 
 def _expired(root: Place, day: date, cutoff: datetime) -> Iterator[Place]:

@@ -11,7 +11,7 @@ from typing import Any
 from hhc_cp.domain import Run
 from hhc_cp.errors import UsageError
 from hhc_cp.publishing import files
-from hhc_cp.publishing.bucket import Bucket
+from hhc_cp.publishing.bucket import Bucket, leaving_if_refused
 from hhc_cp.publishing.disk import Disk
 from hhc_cp.publishing.errors import ConflictError
 from hhc_cp.publishing.files import Place
@@ -48,7 +48,8 @@ def check_writable(out: str | Place, service_date: date) -> None:
         _refuse_foreign_folder(root / service_date.isoformat())
         files.make_private(root)
         files.write(probe, b"")
-        probe.unlink()
+        with leaving_if_refused():
+            probe.unlink()
 
 
 def open_store(root: Place) -> Disk | Bucket:

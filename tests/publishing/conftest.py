@@ -1,1 +1,8 @@
-from tests.publishing.fixtures import bucket, out, quick_publishing, render_once, s3  # noqa: F401
+from tests.publishing.fixtures import (  # noqa: F401
+    bucket,
+    out,
+    quick_publishing,
+    render_once,
+    s3,
+    s3_server,
+)

@@ -4,22 +4,20 @@ import os
 import subprocess
 import sys
 from functools import cache
+from pathlib import Path
+from secrets import token_hex
+from types import SimpleNamespace
 
+import botocore.session
+import httpx
 import pytest
+from tenacity import wait_none
 
 from hhc_cp.publishing import files
+from hhc_cp.settings.access import stores
 from hhc_cp.workflow import publication
 
-# One request at a time, so that a dead publisher's last lands before anyone looks.
-S3_SERVER = """
-import logging
-from moto.server import create_backend_app
-from werkzeug.serving import make_server
-logging.disable()
-server = make_server("127.0.0.1", 0, create_backend_app("s3"))
-print(server.port, flush=True)
-server.serve_forever()
-"""
+S3_SERVER = Path(__file__).with_name("s3_server.py")
 
 
 @pytest.fixture(autouse=True)
@@ -38,32 +36,47 @@ def bucket(tmp_path):
     files.remove(root.parent)
 
 
+@pytest.fixture(scope="session")
+def s3_server():
+    """A stand-in for S3, on loopback. `faults` sets its faults, and returns the requests so far."""
+    with subprocess.Popen([sys.executable, "-P", S3_SERVER], stdout=subprocess.PIPE) as server:
+        try:
+            url = f"http://127.0.0.1:{int(server.stdout.readline())}"
+            with httpx.Client(base_url=url, trust_env=False, timeout=60) as http:
+                yield SimpleNamespace(
+                    url=url, faults=lambda *faults: http.post("/_faults", json=faults).json()
+                )
+        finally:
+            server.kill()
+
+
+_one_loader = cache(botocore.session.create_loader)
+
+
 @pytest.fixture
-def s3(monkeypatch):
-    """A stand-in for S3, on loopback."""
-    import botocore.session
+def s3(s3_server, monkeypatch):
+    """The output folder in a new bucket."""
     from s3fs import S3FileSystem
 
     # Or each forked publisher would spend longer on the description of S3 than on publishing.
-    monkeypatch.setattr(botocore.session, "create_loader", cache(botocore.session.create_loader))
-    with subprocess.Popen([sys.executable, "-c", S3_SERVER], stdout=subprocess.PIPE) as server:
-        try:
-            for name, value in {
-                "AWS_ENDPOINT_URL": f"http://127.0.0.1:{int(server.stdout.readline())}",
-                "AWS_ACCESS_KEY_ID": "test",
-                "AWS_SECRET_ACCESS_KEY": "test",
-                "AWS_DEFAULT_REGION": "us-east-1",
-                "AWS_EC2_METADATA_DISABLED": "true",
-                "NO_PROXY": "127.0.0.1",
-            }.items():
-                monkeypatch.setenv(name, value)
-            S3FileSystem.clear_instance_cache()
-            root = files.locate("s3://plans/out")
-            root.fs.mkdir("plans")
-            yield root
-        finally:
-            S3FileSystem.clear_instance_cache()
-            server.kill()
+    monkeypatch.setattr(botocore.session, "create_loader", _one_loader)
+    monkeypatch.setattr(stores, "PAUSE", wait_none())
+    for name, value in {
+        "AWS_ENDPOINT_URL": s3_server.url,
+        "AWS_ACCESS_KEY_ID": "test",
+        "AWS_SECRET_ACCESS_KEY": "test",
+        "AWS_DEFAULT_REGION": "us-east-1",
+        "AWS_EC2_METADATA_DISABLED": "true",
+        "AWS_MAX_ATTEMPTS": "1",  # The driver's own retries pause for seconds.
+        "NO_PROXY": "127.0.0.1",
+    }.items():
+        monkeypatch.setenv(name, value)
+    S3FileSystem.clear_instance_cache()
+    root = files.locate(f"s3://plans-{token_hex(4)}/out")
+    root.fs.mkdir(root.drive)
+    yield root
+    s3_server.faults()
+    S3FileSystem.clear_instance_cache()
 
 
 @pytest.fixture(params=["disk", "bucket"])

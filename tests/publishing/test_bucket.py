@@ -5,6 +5,7 @@ from datetime import date
 from itertools import count
 
 import pytest
+from botocore.exceptions import HTTPClientError
 
 from hhc_cp.errors import HhcError
 from hhc_cp.publishing import bucket as protocol
@@ -105,9 +106,20 @@ def test_a_publisher_whose_lock_has_run_out_writes_nothing(bucket, monkeypatch):
 
 def test_an_outage_names_the_store_and_is_worth_trying_again(bucket, monkeypatch):
     def down(*args, **kwargs):
-        raise RuntimeError("no answer")
+        raise HTTPClientError(error="no answer")  # The driver's own, and no OSError.
 
     monkeypatch.setattr(type(bucket.fs), "pipe_file", down)
     with pytest.raises(HhcError, match=r"Cannot publish to memory://.*: no answer") as failure:
         publish(bucket)
     assert failure.value.exit_status == 1
+
+
+@pytest.mark.parametrize("bug", [IndexError("list index out of range"), KeyError("edition")])
+def test_a_bug_is_not_called_a_failure_of_the_storage(out, monkeypatch, bug):
+    def describe(*_):
+        raise bug
+
+    monkeypatch.setattr("hhc_cp.publishing.writing.describe", describe)
+    with pytest.raises(type(bug)) as failure:
+        publish(out)
+    assert failure.value is bug

@@ -5,12 +5,13 @@ from datetime import date
 from io import BytesIO
 from pathlib import Path
 from typing import Self
-from uuid import uuid4
 from zipfile import BadZipFile
 
 import numpy as np
 from numpy.typing import NDArray
 from upath import UPath
+
+from hhc_cp.settings.access import disks
 
 UNKNOWN = -2
 
@@ -51,11 +52,10 @@ class Answers:
             buffer, places=places, ticks=self.ticks, snap_m=self.snap_m, last_used=self.last_used
         )
         if isinstance(file, Path):
-            for folder in (file.parent.parent, file.parent):  # The first may be the work folder.
-                folder.mkdir(0o700, parents=True, exist_ok=True)
-            draft = file.with_name(f".{uuid4().hex}")
-            draft.write_bytes(buffer.getvalue())
-            draft.replace(file)
+            disks.make_private(file.parent.parent)  # It may be the work folder.
+            if not disks.is_shared(file.parent.parent):
+                disks.make_private(file.parent)
+            disks.write(file, buffer.getvalue())
         else:
             file.parent.mkdir(parents=True, exist_ok=True)
             file.write_bytes(buffer.getvalue())  # an object appears whole or not at all

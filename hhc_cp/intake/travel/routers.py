@@ -13,6 +13,7 @@ from hhc_cp.intake.reading.cells import mode_named
 from hhc_cp.intake.travel.engine import Engine, EngineError
 from hhc_cp.intake.travel.maps import PreparedMap
 from hhc_cp.settings import Settings
+from hhc_cp.settings.access.stores import open_url
 from hhc_cp.settings.intake import TravelSettings
 
 _PROFILES = {"car": "driving", "bike": "cycling", "foot": "walking"}
@@ -61,7 +62,8 @@ def router_for(mode: str, settings: TravelSettings) -> Router | None:
 
 
 def cache_folder(settings: Settings) -> UPath:
-    return UPath(settings.travel.osrm_cache or UPath(settings.paths.work) / "osrm-cache")
+    folder = settings.travel.osrm_cache or f"{settings.paths.work.removesuffix('/')}/osrm-cache"
+    return open_url(folder) if "://" in folder else UPath(folder)
 
 
 def _of_map(mode: str, folder: Path) -> Router:
