@@ -11,15 +11,17 @@ from contextlib import contextmanager
 import httpx
 import numpy as np
 from numpy.typing import NDArray
-from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
+from tenacity import wait_exponential
 from upath import UPath
 
 from hhc_cp.domain import NO_ROAD
 from hhc_cp.domain.modes import Degrees, Shape, Way
 from hhc_cp.domain.units import HORIZON, MINUTE
+from hhc_cp.errors import UsageError
 from hhc_cp.intake.travel.geography import Points
 from hhc_cp.intake.travel.osrm_cache import UNKNOWN, Answers
 from hhc_cp.intake.travel.routers import Router
+from hhc_cp.settings.access import stores, web
 from hhc_cp.settings.intake import TravelSettings
 
 Indices = NDArray[np.intp]
@@ -37,10 +39,6 @@ logging.getLogger("httpx").addFilter(
 
 class _AnswerError(Exception):
     """What a server did in place of answering, as the end of a sentence."""
-
-
-class _PassingError(_AnswerError):
-    """A failure that is worth a retry."""
 
 
 class _TooBigError(_AnswerError):
@@ -83,12 +81,17 @@ def road_shapes(ways: Iterable[Way], router: Router) -> Iterator[Shape]:
 
 @contextmanager
 def _asking(router: Router, seconds: float) -> Iterator[tuple[httpx.Client, str]]:
-    # No proxy from the environment: the coordinates go to the named server and nowhere else.
-    with router.connect() as url, httpx.Client(timeout=seconds, trust_env=False) as client:
+    with router.connect() as url:
         try:
-            yield client, url
-        except _AnswerError as error:
-            raise router.failure(error) from None
+            trusted = web.authorities(url)
+        except UsageError as error:
+            raise router.failure(f"was not asked. {error}".removesuffix(".")) from None
+        # No proxy from the environment: the coordinates go to the named server and nowhere else.
+        with httpx.Client(timeout=seconds, trust_env=False, verify=trusted) as client:
+            try:
+                yield client, url
+            except (_AnswerError, web.PassingError) as error:
+                raise router.failure(error) from None
 
 
 def _spelt(point: Degrees | Points) -> str:
@@ -98,8 +101,10 @@ def _spelt(point: Degrees | Points) -> str:
 def _remember(answers: Answers, file: UPath) -> None:
     try:
         answers.save(file)
-    except OSError as error:
-        log.warning("The OSRM cache could not be saved in %s: %s", file.parent, error.strerror)
+    except Exception as error:
+        if not stores.is_storage_failure(error):
+            raise
+        log.warning(stores.cannot("save the OSRM cache in", file.parent, error))
 
 
 class _Survey:
@@ -108,12 +113,7 @@ class _Survey:
     def __init__(self, client: httpx.Client, service: str, retries: int, answers: Answers) -> None:
         self._client, self._service, self._answers = client, service, answers
         self._tile = _TILE
-        self._retrying = Retrying(
-            retry=retry_if_exception_type(_PassingError),
-            stop=stop_after_attempt(retries + 1),
-            wait=_PAUSE,
-            reraise=True,
-        )
+        self._retrying = web.retrying(retries + 1, _PAUSE)
 
     def complete(self, count: int) -> None:
         """From the new places, then to them, then between known ones that never shared a day."""
@@ -167,17 +167,19 @@ def _get(client: httpx.Client, url: str) -> httpx.Response:
     try:
         response = client.get(url)
     except httpx.TimeoutException:
-        raise _PassingError("did not answer in time") from None
+        raise web.PassingError("did not answer in time") from None
     except (httpx.HTTPError, httpx.InvalidURL) as error:
-        raise _PassingError(f"could not be reached ({type(error).__name__})") from None
+        if web.is_untrusted(error):
+            raise _AnswerError(web.UNTRUSTED) from None
+        raise web.PassingError(f"could not be reached ({type(error).__name__})") from None
     if response.status_code == 200:
         return response
     code = _code(response)
     cause = f"answered {response.status_code} {code}".strip()
     if code == "TooBig" or response.status_code == 414:
         raise _TooBigError(cause)
-    if response.status_code == 429 or response.is_server_error:
-        raise _PassingError(cause)
+    if web.is_passing(response):
+        raise web.PassingError(cause, response)
     raise _AnswerError(cause)
 
 

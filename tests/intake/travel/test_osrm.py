@@ -1,6 +1,7 @@
 """What a server can do wrong, from a stand-in on loopback. tests/roads has the real engine."""
 
 import json
+import subprocess
 import threading
 import traceback
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -16,6 +17,7 @@ from hhc_cp.intake.travel import osrm
 from hhc_cp.intake.travel.routers import OsrmError, router_for
 from hhc_cp.intake.travel.shapes import shapes_of
 from hhc_cp.settings.intake import TravelSettings
+from tests import tls
 from tests.intake.days import LOCATIONS, places, read, said
 
 
@@ -66,12 +68,14 @@ class StandIn(BaseHTTPRequestHandler):
 
 
 @pytest.fixture
-def server(monkeypatch):
+def server(monkeypatch, request):
     monkeypatch.setattr(osrm, "_PAUSE", wait_none())
     with ThreadingHTTPServer(("127.0.0.1", 0), StandIn) as server:
         server.asked, server.troubles, server.islands, server.at_sea = [], [], [], []
         server.largest, server.finished = 10_000, threading.Event()
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        server.url = f"{getattr(request, 'param', 'http')}://127.0.0.1:{server.server_port}"
+        if server.url.startswith("https"):
+            server.socket = tls.server_context().wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
         yield server
         server.finished.set()
@@ -112,9 +116,30 @@ def test_tiles_shrink_to_what_the_server_takes(server, tmp_path):
 
 
 def test_passing_failures_are_retried(server, tmp_path):
-    server.troubles = [(503, "Busy"), (429, "Slow")]
+    server.troubles = [(503, "Busy"), (429, "Slow"), (408, "Late")]
     ask(server, tmp_path, street(range(3)))
-    assert len(server.asked) == 3
+    assert len(server.asked) == 4
+
+
+@pytest.mark.parametrize("server", ["https"], indirect=True)
+@pytest.mark.parametrize("variable", tls.VARIABLES)
+def test_an_offices_own_authority_is_trusted_once_named(server, tmp_path, monkeypatch, variable):
+    file = tls.trust(monkeypatch, tmp_path, None)
+    monkeypatch.setenv("HTTPS_PROXY", "http://127.0.0.1:1")  # Still never used.
+    with pytest.raises(OsrmError, match=r"not trusted \(SSL_CERT_FILE"):
+        ask(server, tmp_path, street(range(3)))
+
+    if variable == "SSL_CERT_DIR":
+        subprocess.run(["openssl", "rehash", tmp_path], check=True)
+    monkeypatch.setenv(variable, str(tmp_path if variable == "SSL_CERT_DIR" else file))
+    ask(server, tmp_path, street(range(3)))
+
+
+@pytest.mark.parametrize("server", ["https"], indirect=True)
+def test_an_authority_that_cannot_be_read_is_named(server, tmp_path, monkeypatch):
+    tls.trust(monkeypatch, tmp_path, "SSL_CERT_FILE").unlink()
+    with pytest.raises(OsrmError, match=r"SSL_CERT_FILE names .*authority\.pem, which cannot"):
+        ask(server, tmp_path, street(range(3)))
 
 
 @pytest.mark.parametrize(
