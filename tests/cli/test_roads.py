@@ -1,8 +1,11 @@
 """What `hhc roads` refuses before it needs the engine, and how it edits the settings."""
 
+from zipfile import ZipFile
+
 import pytest
 
 from hhc_cp.errors import UsageError
+from hhc_cp.intake.travel import engine
 from hhc_cp.settings import load_settings, settings_template
 from hhc_cp.settings.editing import set_key
 from tests.intake.days import LOCATIONS, write
@@ -41,6 +44,33 @@ def test_an_engine_that_cannot_be_had_is_named(hhc, config, tmp_path, monkeypatc
     status, printed = hhc("roads", tmp_path / "map.osm", "--config", config)
 
     assert status == 1 and "osrm-bindings" in printed and not config.read_text()
+
+
+def test_a_system_that_has_no_engine_is_told_the_alternative(hhc, config, tmp_path, monkeypatch):
+    monkeypatch.setattr(engine, "platform_tags", lambda: ["musllinux_1_2_x86_64", "linux_x86_64"])
+    (tmp_path / "map.osm").write_text("<osm/>")
+
+    status, printed = hhc("roads", tmp_path / "map.osm", "--config", config)
+
+    assert status == 1 and "not built for this system" in printed and "osrm_url" in printed
+
+
+@pytest.mark.roads
+def test_a_wheel_that_is_not_the_pinned_one_is_not_unpacked(hhc, config, tmp_path, monkeypatch):
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path))
+    name = f"osrm_bindings-{engine.VERSION}"
+    with ZipFile(tmp_path / f"{name}-py3-none-any.whl", "w") as wheel:
+        about = f"Metadata-Version: 2.1\nName: osrm-bindings\nVersion: {engine.VERSION}\n"
+        wheel.writestr(f"{name}.dist-info/METADATA", about)
+        wheel.writestr(f"{name}.dist-info/WHEEL", "Wheel-Version: 1.0\n")
+        wheel.writestr("osrm/bin/osrm-extract", "")
+    (tmp_path / "map.osm").write_text("<osm/>")
+
+    status, printed = hhc("roads", tmp_path / "map.osm", "--config", config)
+
+    assert status == 1 and "is not the published file" in printed and "SHA-256" in printed
+    assert not list(tmp_path.rglob("osrm-extract")) and not config.read_text()
 
 
 def test_a_map_that_has_gone_fails_the_run_and_is_not_replaced_by_estimates(hhc, config, tmp_path):
