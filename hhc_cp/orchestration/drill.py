@@ -42,10 +42,13 @@ def run_drill(notify: NotifySettings, home: Path) -> dict[str, str]:
 def _send(notify: NotifySettings) -> dict[str, str]:
     # Outside a task, this lets Airflow look for connections in its database.
     os.environ["_AIRFLOW_PROCESS_CONTEXT"] = "server"
-    from hhc_cp.orchestration.notifiers import notifiers_of, send
+    from hhc_cp.orchestration.notifiers import email_to, notifiers_of, send
 
     names = list(notifiers_of(notify))
-    return dict.fromkeys(names, "") | send(ALERT, notify, names, {})
+    failures, addresses = send(ALERT, notify, names, {}), list(map(email_to, notify.email))
+    if failures.keys() & addresses:
+        names = [name for name in names if name != "email"] + addresses
+    return dict.fromkeys(names, "") | failures
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """Delivering an alert through the Airflow notifiers that the settings name."""
 
 import logging
-import os
 import re
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
@@ -10,40 +9,19 @@ from datetime import timedelta
 from pkgutil import resolve_name
 from typing import Any
 
-import httpx
-from airflow.sdk import DAG, BaseNotifier, Context
-from tenacity import retry, stop_after_attempt, wait_fixed
+from airflow.sdk import DAG
 
 from hhc_cp.orchestration import outbox
-from hhc_cp.orchestration.outbox import Alert, Undelivered
+from hhc_cp.orchestration.outbox import AddressesRefusedError, Alert, Undelivered
+from hhc_cp.orchestration.webhooks import WebhookNotifier
 from hhc_cp.settings import Settings
 from hhc_cp.settings.operations import NotifySettings
 from hhc_cp.workflow import clock
 
 log = logging.getLogger(__name__)
 
-
-class WebhookNotifier(BaseNotifier):
-    """Posts the alert as JSON. Chat tools' incoming webhooks show its `text`."""
-
-    def __init__(self, url: str) -> None:
-        super().__init__()
-        self.url = url
-
-    def notify(self, context: Context) -> None:
-        call("POST", self.url, dict(context)["alert"])
-
-
-@retry(stop=stop_after_attempt(3), wait=wait_fixed(0.5), reraise=True)
-def call(method: str, url: str, body: object = None) -> None:
-    """Make a request to a URL of the settings, which may name an environment variable."""
-    if (url := os.path.expandvars(url)).startswith("$"):
-        raise LookupError(f"{url.partition('/')[0]} is not set")
-    # The URL is often the secret, and httpx writes it in its log and its status errors.
-    logging.getLogger("httpx").setLevel(logging.WARNING)
-    response = httpx.request(method, url, json=body, timeout=10)
-    if not response.is_success:
-        raise ConnectionError(f"it answered {response.status_code}")
+Notifiers = dict[str, tuple[str, dict[str, Any]]]
+"""By name, each notifier's import path and arguments."""
 
 
 def deliver(alert: Alert, settings: Settings, context: Mapping[str, Any]) -> bool:
@@ -65,7 +43,7 @@ def deliver(alert: Alert, settings: Settings, context: Mapping[str, Any]) -> boo
 def resend(settings: Settings, context: Mapping[str, Any]) -> None:
     """Try the outbox again, and give up on what is older than the work files."""
     expiry = clock.now() - timedelta(days=settings.retention.work_days)
-    named = notifiers_of(settings.notify)
+    named = _with_addresses(settings.notify)
     down: dict[str, str] = {}
     for entry in outbox.undelivered(settings):
         owed = [name for name in entry.failures if name in named and entry.raised_at > expiry]
@@ -78,37 +56,50 @@ def resend(settings: Settings, context: Mapping[str, Any]) -> None:
 def send(
     alert: Alert, notify: NotifySettings, names: Iterable[str], context: Mapping[str, Any]
 ) -> dict[str, str]:
-    """Try the named notifiers. Returns why each that failed did."""
+    """Try the named notifiers. Returns why each that failed did.
+
+    A refused address fails under a name of its own, so that the others are not mailed again.
+    """
     context = {**context, "alert": asdict(alert)}
     if not isinstance(context.get("dag"), DAG):
         # `DAG.test` gives its failure callback a stand-in, with which no template renders.
         context.pop("dag", None)
-    failures = {}
+    failures: dict[str, str] = {}
     for name in names:
-        path, arguments = notifiers_of(notify)[name]
+        path, arguments = _with_addresses(notify)[name]
         try:
             resolve_name(path)(**deepcopy(arguments))(dict(context))
+        except AddressesRefusedError as error:
+            failures |= {email_to(address): why for address, why in error.refused.items()}
         except Exception as error:
             failures[name] = reason(error)
-            log.error("%s did not deliver the alert. %s", name, failures[name])
+    for name, why in failures.items():
+        log.error("%s did not deliver the alert. %s", name, why)
     return failures
 
 
-def notifiers_of(notify: NotifySettings) -> dict[str, tuple[str, dict[str, Any]]]:
-    """By its name in the settings, each notifier's import path and arguments."""
-    found: dict[str, tuple[str, dict[str, Any]]] = {}
+def notifiers_of(notify: NotifySettings) -> Notifiers:
+    """By their names in the settings."""
+    found: Notifiers = {}
     if notify.webhook:
-        found["webhook"] = f"{__name__}.WebhookNotifier", {"url": notify.webhook}
+        path = f"{WebhookNotifier.__module__}.{WebhookNotifier.__name__}"
+        found["webhook"] = path, {"url": notify.webhook, "format": notify.webhook_format}
     if notify.email:
-        found["email"] = (
-            "airflow.providers.smtp.notifications.smtp.SmtpNotifier",
-            {
-                "to": list(notify.email),
-                "subject": "{{ alert.subject }}",
-                "html_content": "<p>{{ alert.text | e }}</p>",
-            },
-        )
+        found["email"] = _mail(notify.email)
     return found | {path: (path, arguments) for path, arguments in notify.notifiers.items()}
+
+
+def email_to(address: str) -> str:
+    return f"email to {address}"
+
+
+def _with_addresses(notify: NotifySettings) -> Notifiers:
+    return notifiers_of(notify) | {email_to(each): _mail([each]) for each in notify.email}
+
+
+def _mail(addresses: Iterable[str]) -> tuple[str, dict[str, Any]]:
+    content = {"subject": "{{ alert.subject }}", "html_content": "<p>{{ alert.text | e }}</p>"}
+    return "hhc_cp.orchestration.mail.MailNotifier", {"to": list(addresses), **content}
 
 
 def reason(error: Exception) -> str:

@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from hhc_cp.publishing import files
 from hhc_cp.publishing.files import Place
 from hhc_cp.settings import Settings
+from hhc_cp.settings.access.stores import StoreError
 from hhc_cp.settings.operations import Event
 
 
@@ -22,6 +23,15 @@ class Alert:
     run_id: str
     subject: str
     text: str
+
+
+class AddressesRefusedError(Exception):
+    """A mail relay took an alert for every address but these."""
+
+    def __init__(self, refused: dict[str, str]) -> None:
+        super().__init__(*refused)
+        self.refused = refused
+        """By address, why."""
 
 
 @dataclass(frozen=True)
@@ -45,8 +55,9 @@ def keep(settings: Settings, entry: Undelivered) -> None:
     name = files.digest(f"{entry.raised_at}{entry.alert.event}{entry.alert.run_id}".encode())
     file = _folder(settings) / f"{name[:16]}.json"
     if not entry.failures:
-        file.unlink(missing_ok=True)
-        return
+        with suppress(StoreError):  # Where it cannot be deleted, it is recorded as owing nothing.
+            file.unlink(missing_ok=True)
+            return
     files.make_private(file.parent.parent)
     files.write(file, json.dumps(asdict(entry), default=str).encode())
 
@@ -61,7 +72,7 @@ def undelivered(settings: Settings) -> list[Undelivered]:
                     kept = json.loads(file.read_bytes())
                     raised_at = datetime.fromisoformat(kept["raised_at"])
                     entries.append(Undelivered(Alert(**kept["alert"]), raised_at, kept["failures"]))
-    return sorted(entries, key=lambda entry: entry.raised_at)
+    return sorted((entry for entry in entries if entry.failures), key=lambda entry: entry.raised_at)
 
 
 def _folder(settings: Settings) -> Place:

@@ -19,7 +19,8 @@ from hhc_cp.orchestration.alerts import alert
 from hhc_cp.orchestration.dates import asked_in_advance, service_date_of
 from hhc_cp.orchestration.failures import Result, StepRefused, discreetly
 from hhc_cp.orchestration.fallback import current_settings, settings_in_force
-from hhc_cp.orchestration.notifiers import call, reason
+from hhc_cp.orchestration.notifiers import reason
+from hhc_cp.orchestration.webhooks import call
 from hhc_cp.publishing import published_dates
 from hhc_cp.publishing.files import redact
 from hhc_cp.settings import Settings
@@ -61,7 +62,7 @@ def service_date() -> str:
     day = service_date_of(run, settings.timezone)
     # After a pause or an outage, Airflow makes up the last tick at once, whatever the hour.
     unasked = run.run_type == "scheduled" and not run.clear_number
-    if unasked and day <= today(settings.timezone) and day in published_dates(settings.paths.out):
+    if unasked and day <= today(settings.timezone) and published_dates(settings.paths.out, [day]):
         raise AirflowSkipException(
             f"{day} has begun and has a plan, which nurses may be following. "
             "Clear this run to plan it again."

@@ -22,6 +22,7 @@ Event = Literal[
     "settings_broken",
     "watch_failed",
 ]
+WebhookFormat = Literal["json", "teams", "google-chat"]
 
 
 class ScheduleSettings(Section):
@@ -62,7 +63,9 @@ class NotifySettings(Section):
     webhook: str | None = Field(
         default=None, pattern=r"^(https?://|\$)", examples=["$HHC_WEBHOOK_URL"]
     )
-    """A URL that is sent each alert as JSON. $NAME reads a secret one from the environment."""
+    """A URL that is sent each alert. $NAME reads a secret one from the environment."""
+    webhook_format: WebhookFormat = "json"
+    """What the webhook is sent: json, which suits Slack too, or teams, or google-chat."""
     email: tuple[str, ...] = Field(default=(), examples=[["on-call@example.org"]])
     """Addresses that are sent each alert, through Airflow's connection smtp_default."""
     heartbeat: str | None = Field(

@@ -4,7 +4,6 @@ import json
 import os
 import shutil
 import socket
-import socketserver
 import sys
 import threading
 import time
@@ -12,14 +11,18 @@ from contextlib import contextmanager
 from datetime import date, timedelta
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from operator import itemgetter
 from pathlib import Path
 from urllib.parse import urlencode
 
 import httpx
 import tomli_w
+from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import MISSING
 
 from hhc_cp.data import bundled_day
 from hhc_cp.publishing import files
+from tests import tls
 
 DAY = date.today() + timedelta(days=30)
 """In the future, because a run does not wait for the demand of a day that is over."""
@@ -56,14 +59,39 @@ def write_private_day(inbox, second_visit="Philippa-2,Philippa,wound,14:00,15:00
     return folder
 
 
+def teams(body):
+    """What a Teams workflow posts: the Adaptive Cards that are attached to a message."""
+    [attachment] = body["attachments"]
+    card = attachment["content"]
+    assert (body["type"], card["type"]) == ("message", "AdaptiveCard") and card["version"] <= "1.5"
+    assert attachment["contentType"] == "application/vnd.microsoft.card.adaptive"
+    # Without `wrap`, all but the first line is cut off.
+    return "".join(b["text"] for b in card["body"] if b["type"] == "TextBlock" and b["wrap"])
+
+
+def google_chat(body):
+    assert body.keys() <= {"text", "cardsV2", "thread"}
+    return body["text"]
+
+
 @contextmanager
-def webhook_receiver():
-    """A loopback server. It has a `url`, the `alerts` and `heartbeats` so far, and a `status`."""
+def webhook_receiver(tls_context=None):
+    """A loopback server. It has a `url`, and the `alerts` and `heartbeats` so far.
+
+    It answers with its `status` and `headers`, or with 400 to a body that `reads` fails on.
+    """
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             server.alerts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(server.status)
+            try:
+                assert self.headers.get_content_type() == "application/json"
+                server.shown.append(server.reads(server.alerts[-1]))
+                self.send_response(server.status)
+            except (AssertionError, KeyError):
+                self.send_response(400)
+            for header in server.headers.items():
+                self.send_header(*header)
             self.end_headers()
 
         def do_GET(self):
@@ -75,8 +103,13 @@ def webhook_receiver():
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if tls_context:
+            server.socket = tls_context.wrap_socket(server.socket, server_side=True)
         server.alerts, server.status, server.heartbeats = [], 204, 0
-        server.url = f"http://127.0.0.1:{server.server_port}/secret-path"
+        server.headers, server.reads, server.shown = {}, itemgetter("text"), []
+        server.url = (
+            f"http{'s' if tls_context else ''}://127.0.0.1:{server.server_port}/secret-path"
+        )
         server.events = lambda: [alert["event"] for alert in server.alerts]
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         try:
@@ -86,32 +119,47 @@ def webhook_receiver():
 
 
 @contextmanager
-def mail_receiver():
-    """A loopback SMTP server. It has the `messages` so far, and the `uri` of a connection to it."""
+def mail_receiver(kind="No encryption or login"):
+    """A loopback relay. It has the `messages` so far, and the `uri` of a plain connection to it.
 
-    class Handler(socketserver.StreamRequestHandler):
-        def handle(self):
-            if server.refusing:
-                self.wfile.write(b"421 not now\r\n")
-                return
-            self.wfile.write(b"220 ready\r\n")
-            while (line := self.rfile.readline().upper()) and not line.startswith(b"QUIT"):
-                if line.startswith(b"DATA"):
-                    self.wfile.write(b"354 go on\r\n")
-                    body = b"".join(iter(self.rfile.readline, b".\r\n"))
-                    server.messages.append(message_from_bytes(body, policy=policy.default))
-                self.wfile.write(b"250 ok\r\n")
-            self.wfile.write(b"221 bye\r\n")
+    It refuses the addresses in `unknown`, and all mail while it is `refusing`.
+    """
 
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
-        server.daemon_threads, server.messages, server.refusing = True, [], False
-        server.extra = {"disable_ssl": True, "disable_tls": True, "from_email": "hhc@example.org"}
-        server.uri = f"smtp://127.0.0.1:{server.server_address[1]}?{urlencode(server.extra)}"
-        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
-        try:
-            yield server
-        finally:
-            server.shutdown()
+    class Handler:
+        async def handle_MAIL(self, smtp, session, envelope, address, options):
+            if "TLS" in kind and not session.authenticated:
+                return "530 Log in first"
+            return "421 Not now" if relay.refusing else MISSING
+
+        async def handle_RCPT(self, smtp, session, envelope, address, options):
+            return "550 No such user" if address in relay.unknown else MISSING
+
+        async def handle_DATA(self, smtp, session, envelope):
+            relay.messages.append(message_from_bytes(envelope.content, policy=policy.default))
+            return "250 OK"
+
+    options = {}
+    if kind == "STARTTLS":
+        options = {"tls_context": tls.server_context(), "require_starttls": True}
+    elif kind == "TLS from the start":  # aiosmtpd counts only STARTTLS as TLS.
+        options = {"ssl_context": tls.server_context(), "auth_require_tls": False}
+    relay = Controller(
+        Handler(),
+        "127.0.0.1",
+        free_port(),
+        server_hostname="relay.example.org",
+        auth_callback=lambda _, *login: login == (b"USER", b"PASSWORD"),
+        ready_timeout=60,
+        **options,
+    )
+    relay.messages, relay.unknown, relay.refusing = [], set(), False
+    relay.extra = {"disable_ssl": True, "disable_tls": True, "from_email": "hhc@example.org"}
+    relay.uri = f"smtp://127.0.0.1:{relay.port}?{urlencode(relay.extra)}"
+    relay.start()
+    try:
+        yield relay
+    finally:
+        relay.stop()
 
 
 def free_port():
@@ -147,8 +195,8 @@ def listening_addresses(processes):
 class Api:
     """A running Airflow's REST API, logged in."""
 
-    def __init__(self, url, password, user="admin"):
-        self.http = httpx.Client(base_url=url, timeout=60, trust_env=False)
+    def __init__(self, url, password, user="admin", verify=True):
+        self.http = httpx.Client(base_url=url, timeout=60, trust_env=False, verify=verify)
         login = self.http.post("/auth/token", json={"username": user, "password": password})
         self.http.headers["Authorization"] = f"Bearer {login.json()['access_token']}"
 

@@ -5,7 +5,7 @@ import pytest
 from hhc_cp.orchestration.outbox import undelivered
 from hhc_cp.settings import Settings
 from hhc_cp.workflow import clock
-from tests.orchestration.support import mail_receiver, write_settings
+from tests.orchestration.support import mail_receiver, teams, write_settings
 
 ALERT = {
     "event": "run_failed",
@@ -117,7 +117,7 @@ def test_an_alert_waits_in_the_outbox_for_only_the_notifier_that_failed(
     receiver.status = 503
     assert not deliver(**notify)
     [entry] = undelivered(settings())
-    assert "by webhook (ConnectionError: it answered 503)" in entry.describe("UTC")
+    assert "by webhook (PassingError: it answered 503)" in entry.describe("UTC")
 
     receiver.status = 204
     receiver.alerts.clear()
@@ -134,10 +134,17 @@ def test_a_test_alert_says_which_notifiers_work(hhc, receiver, tmp_path, monkeyp
     monkeypatch.delenv("AIRFLOW_HOME", raising=False)
     monkeypatch.chdir(tmp_path)
     assert hhc("test-alert")[0] == 2
-    notify = {"webhook": receiver.url, "notifiers": {"no.Such": {}}, "events": ["run_failed"]}
+    notify = {"webhook": receiver.url, "webhook_format": "teams", "events": ["run_failed"]}
+    notify |= {"notifiers": {"no.Such": {}}, "email": ["here@example.org", "gone@example.org"]}
+    receiver.reads = teams
 
-    status, printed = hhc("test-alert", "--config", write_settings(tmp_path, notify=notify))
+    with mail_receiver() as relay:
+        relay.unknown = {"gone@example.org"}
+        monkeypatch.setenv("AIRFLOW_CONN_SMTP_DEFAULT", relay.uri)
+        status, printed = hhc("test-alert", "--config", write_settings(tmp_path, notify=notify))
 
-    assert (status, receiver.events()) == (1, ["test"])
+    assert status == 1 and "alerts reach you" in receiver.shown[0]
+    assert "email to here@example.org: sent." in printed and "email: sent." not in printed
+    assert "email to gone@example.org: failed. The relay refused it: 550" in printed
     assert "webhook: sent." in printed and "no.Such: failed." in printed
     assert "plan_stale" in printed.partition("Never sent")[2]

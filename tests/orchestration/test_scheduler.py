@@ -141,7 +141,7 @@ def test_last_nights_run_does_not_replace_the_plan_that_nurses_are_following(age
 
 def test_a_missed_deadline_is_mailed_through_a_stored_connection_unless_the_day_has_a_plan(agency):
     missed, rescued = agency.day(3), agency.day(4)
-    host, port = agency.mail.server_address
+    host, port = agency.mail.hostname, agency.mail.port
     smtp = {"conn_type": "smtp", "host": host, "port": port, "extra": json.dumps(agency.mail.extra)}
     agency.api.call("POST", "connections", connection_id="smtp_default", **smtp)
     agency.mail.refusing = True
