@@ -1,6 +1,5 @@
 """Settings for what a plan must obey, how hard to search, and which point to publish."""
 
-import os
 from dataclasses import replace
 from math import ceil
 from typing import Annotated, Any, Literal, Self
@@ -9,6 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_
 
 from hhc_cp.domain import RULE_SETS, Day, Rules
 from hhc_cp.domain.units import hundredths, ticks
+from hhc_cp.settings.cores import local_cores
 from hhc_cp.settings.section import Section
 
 MAX_GRID = 1000
@@ -88,7 +88,7 @@ class SolveSettings(Section):
     seconds: PositiveFloat = 300
     """Wall time for all solving together. A day that is proven sooner ends sooner."""
     workers: PositiveInt | None = Field(default=None, examples=[2])
-    """Cores to use. The default is all of this machine's; on a cluster, give the total."""
+    """Cores to use. The default is this machine's, within any quota. On a cluster, the total."""
     seed: int = Field(default=0, ge=0, lt=2**31)
     """The seed of the search."""
     iterations: PositiveInt | None = Field(default=None, examples=[200_000])
@@ -112,12 +112,12 @@ class SolveSettings(Section):
 
     @property
     def cores(self) -> int:
-        return self.workers or _local_cores()
+        return self.workers or local_cores()
 
     @property
     def on_a_cluster(self) -> bool:
         """Whether there are more workers than one machine's threads could stand in for."""
-        return not self.iterations and self.cores > _local_cores()
+        return not self.iterations and self.cores > local_cores()
 
     @property
     def most_bounders(self) -> int:
@@ -131,13 +131,7 @@ class SolveSettings(Section):
         The first tasks take the cores that are left over.
         """
         threads = self.cores // tasks + (position < self.cores % tasks)
-        return 1 if self.iterations else max(1, min(threads, _local_cores()))
-
-
-def _local_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        return 1 if self.iterations else max(1, min(threads, local_cores()))
 
 
 class ChoiceSettings(Section):

@@ -212,7 +212,7 @@ def test_a_cluster_solves_in_rounds_with_bounds_beside_and_outlives_a_failed_tas
     def faulty(ref, epsilon, round, hand, solve=steps.solve):
         return 1 / 0 if (epsilon, round) == (6, 1) else solve(ref, epsilon, round, hand)
 
-    monkeypatch.setattr(planning, "_local_cores", lambda: 1)
+    monkeypatch.setattr(planning, "local_cores", lambda: 1)
     monkeypatch.setattr(steps, "solve", faulty)
     solve = {"iterations": None, "workers": 4, "epsilons": [11, 6]}
     configure(solve=solve, schedule={"retries": 0})

@@ -115,7 +115,7 @@ def test_a_job_learns_from_earlier_rounds_and_alone_also_from_its_own(shared_end
 
 @pytest.mark.parametrize("workers", [3, 8, 13, 17, 32, 100])
 def test_on_a_cluster_every_worker_has_a_task_in_every_wave(monkeypatch, workers):
-    monkeypatch.setattr(planning, "_local_cores", lambda: 2)
+    monkeypatch.setattr(planning, "local_cores", lambda: 2)
     staffing = staff(TOWN, SolveSettings(workers=workers), 12, seconds=300, setup=0.1)
     jobs = staffing.jobs(tuple(range(12)), 2)
     assert staffing.bounders and {job.epsilon for job in jobs} == set(range(12))
@@ -123,7 +123,7 @@ def test_on_a_cluster_every_worker_has_a_task_in_every_wave(monkeypatch, workers
 
 
 def test_one_machine_has_one_round_and_gives_every_core_a_thread(monkeypatch):
-    monkeypatch.setattr(planning, "_local_cores", lambda: 13)
+    monkeypatch.setattr(planning, "local_cores", lambda: 13)
     solve = SolveSettings(workers=13)
     assert staff(TOWN, solve, 12, seconds=300, setup=0.1) == Staffing()
     assert [solve.task_threads(12, position) for position in range(12)] == [2] + [1] * 11
