@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
+from math import inf
 from typing import Literal
 
 from hhc_cp.domain.words import counted
@@ -12,6 +13,7 @@ from hhc_cp.orchestration.fallback import SettingsInForce
 from hhc_cp.orchestration.outbox import undelivered
 from hhc_cp.orchestration.overview import Tone
 from hhc_cp.orchestration.watchlog import WatchLog, read_watch_log
+from hhc_cp.publishing.retention import not_deleted
 from hhc_cp.settings import Settings
 from hhc_cp.workflow import clock
 
@@ -27,6 +29,10 @@ class AirflowState:
     scheduler_alive: bool
     nightly: DagState
     watch: DagState
+    slots: float = inf
+    """How many tasks it will run at once."""
+    queue_seconds: float = inf
+    """How long it lets a task wait for a worker."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,9 @@ class Health:
 def airflow_state() -> AirflowState:
     """Only for the API server, which may read Airflow's database."""
     from airflow.api.common.airflow_health import get_airflow_health
+    from airflow.configuration import conf
     from airflow.models.dag import DagModel
+    from airflow.models.pool import Pool
     from airflow.utils.session import create_session
 
     def state(dag_id: str) -> DagState:
@@ -51,7 +59,10 @@ def airflow_state() -> AirflowState:
             return "paused" if dag.is_paused else "on"
 
     alive = get_airflow_health()["scheduler"]["status"] == "healthy"
-    return AirflowState(alive, state(NIGHTLY_DAG), state(WATCH_DAG))
+    pool = Pool.get_default_pool()
+    slots = min(conf.getint("core", "parallelism"), pool.slots if pool and pool.slots >= 0 else inf)
+    queue_seconds = conf.getfloat("scheduler", "task_queued_timeout") or inf
+    return AirflowState(alive, state(NIGHTLY_DAG), state(WATCH_DAG), slots, queue_seconds)
 
 
 def assess(in_force: SettingsInForce, airflow: AirflowState) -> Health:
@@ -65,6 +76,7 @@ def assess(in_force: SettingsInForce, airflow: AirflowState) -> Health:
     except HhcError as error:
         watch = WatchLog()
         notices.append(("bad", f"Stale plans and undelivered alerts cannot be shown. {error}"))
+    notices += [*_on_limits(settings, airflow), *_on_retention(settings)]
     start = f"{settings.schedule.start:%H:%M} {settings.timezone}"
     return Health(notices, start if in_force.whole and not stoppage else None, watch)
 
@@ -85,6 +97,28 @@ def _on_alerts(settings: Settings) -> Iterator[Notice]:
         yield "bad", entry.describe(settings.timezone)
     if earlier := len(entries[:-_ALERTS_SHOWN]):
         yield "bad", f"Also undelivered: {counted(earlier, 'earlier alert')}. See hhc status."
+
+
+def _on_limits(settings: Settings, airflow: AirflowState) -> Iterator[Notice]:
+    """Airflow reads these when it starts, so the settings can outgrow them."""
+    solve = settings.solve
+    if airflow.slots < solve.cores:
+        limit = f"Airflow runs {airflow.slots:g} tasks at once, and solve.workers is {solve.cores}"
+        cure = "Raise its [core] parallelism and the slots of default_pool, or restart hhc up."
+        yield "warning", f"Solving will take longer than it should: {limit}. {cure}"
+    if settings.schedule.solver_queue and airflow.queue_seconds < 2 * solve.seconds:
+        limit = f"Airflow gives up on it after {airflow.queue_seconds:g} s"
+        cure = "Raise its [scheduler] task_queued_timeout to twice solve.seconds or more."
+        yield "warning", f"A solve that waits behind another run's may fail: {limit}. {cure}"
+
+
+def _on_retention(settings: Settings) -> Iterator[Notice]:
+    for folder in (settings.paths.out, settings.paths.work):
+        try:
+            if left := not_deleted(folder):
+                yield "warning", left
+        except HhcError as error:
+            yield "warning", f"Old files may not have been deleted. {error}"
 
 
 def _on_watch(settings: Settings, airflow: AirflowState, watch: WatchLog) -> Iterator[Notice]:

@@ -8,11 +8,21 @@ from airflow.api_fastapi.core_api.security import requires_access_dag
 from airflow.models.dagrun import DagRun
 from airflow.utils.session import create_session
 from fastapi import Depends, FastAPI, Query, Request
+from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, RedirectResponse, Response
 from sqlalchemy import select
+from starlette.exceptions import HTTPException
 
 from hhc_cp.errors import HhcError, UsageError
-from hhc_cp.orchestration import CHOOSE_DAG, DESK_DAG, NIGHTLY_DAG, desk_job_pages, desk_pages, web
+from hhc_cp.orchestration import (
+    CHOOSE_DAG,
+    DESK_DAG,
+    NIGHTLY_DAG,
+    desk_job_pages,
+    desk_pages,
+    refusals,
+    web,
+)
 from hhc_cp.orchestration.dates import service_date_of
 from hhc_cp.orchestration.desk_access import RequestRefusedError
 from hhc_cp.orchestration.desk_task import PUBLISH_DAG
@@ -20,7 +30,8 @@ from hhc_cp.orchestration.fallback import current_settings, settings_in_force
 from hhc_cp.orchestration.health import airflow_state, assess
 from hhc_cp.orchestration.overview import day_state
 from hhc_cp.orchestration.runs import latest_runs
-from hhc_cp.publishing import ConflictError, NotPublishedError, published_dates, read_file
+from hhc_cp.publishing import ConflictError, NotPublishedError, files, published_dates, read_file
+from hhc_cp.publishing.layout import OUTGOING
 from hhc_cp.workflow.clock import today
 
 DAYS_PER_PAGE = 30
@@ -28,6 +39,10 @@ DAYS_PER_PAGE = 30
 # FastAPI's own documentation routes would bypass the access check, so they are off.
 app = FastAPI(
     dependencies=[Depends(requires_access_dag("GET", DagAccessEntity.RUN, NIGHTLY_DAG))],
+    exception_handlers={
+        HTTPException: refusals.refused,
+        RequestValidationError: refusals.malformed,
+    },
     openapi_url=None,
 )
 app.include_router(desk_pages.router)
@@ -39,9 +54,9 @@ def days(request: Request, page: Annotated[int, Query(ge=1)] = 1) -> Response:
     in_force = settings_in_force()
     settings, health = in_force.settings, assess(in_force, airflow_state())
     out, runs = settings.paths.out, latest_runs(settings.timezone)
-    published = set(published_dates(out))
-    dates = sorted(published | runs.keys(), reverse=True)
+    dates = sorted(_dated_folders(out) | runs.keys(), reverse=True)
     shown = dates[(page - 1) * DAYS_PER_PAGE : page * DAYS_PER_PAGE]
+    published = published_dates(out, shown)
     return web.page(
         request,
         "days.html",
@@ -52,6 +67,13 @@ def days(request: Request, page: Annotated[int, Query(ge=1)] = 1) -> Response:
         more=len(dates) > page * DAYS_PER_PAGE,
         health=health,
     )
+
+
+def _dated_folders(out: str) -> set[date]:
+    """From listings alone: only the days of one page are looked into, however many are kept."""
+    root = files.locate(out)
+    with files.explained("read", root):
+        return files.dates_in(root) | files.dates_in(root / OUTGOING)
 
 
 @app.get("/run")
@@ -69,7 +91,8 @@ def day_of_run(request: Request, dag_id: str, run_id: str) -> Response:
 def one_day(request: Request, day: date) -> Response:
     in_force = settings_in_force()
     settings, watch = in_force.settings, assess(in_force, airflow_state()).watch
-    published, runs = day in published_dates(settings.paths.out), latest_runs(settings.timezone)
+    published = bool(published_dates(settings.paths.out, [day]))
+    runs = latest_runs(settings.timezone)
     state = day_state(settings.paths.out, day, published, runs.get(day), watch)
     return web.page(request, "day.html", 200 if state.manifest else 404, day=state)
 

@@ -23,7 +23,7 @@ HOST = "127.0.0.1"
 ROLES = {"admin": "admin", "coordinator": "user", "viewer": "viewer"}
 """Each login, with its role in Airflow's simple auth manager."""
 SERVICES = {
-    "api-server": (*embedded.AIRFLOW, "api-server"),
+    "api-server": (*embedded.AIRFLOW, "api-server", "--proxy-headers"),
     "dag-processor": (*embedded.AIRFLOW, "dag-processor"),
     "scheduler": (*embedded.AIRFLOW, "scheduler", "--skip-serve-logs"),
     # Nothing is deferred, but Airflow's home page shows an absent triggerer as a fault.

@@ -69,13 +69,17 @@ def up(tmp_path_factory):
             process.wait()
 
 
-@pytest.fixture
-def logged_in(up, page):
+def log_in(up, page, url):
     page.set_default_timeout(PATIENCE)
-    page.goto(up.url)
+    page.goto(url)
     page.locator("input[name=username]").fill("admin")
     page.locator("input[name=password]").fill(up.password)
     page.get_by_role("button", name="Sign in").click()
+
+
+@pytest.fixture
+def logged_in(up, page):
+    log_in(up, page, up.url)
     page.get_by_role("link", name="Care plans").wait_for()
     return page
 
@@ -127,12 +131,38 @@ def test_the_form_publishes_another_point_under_the_users_login(up, logged_in):
     assert (choice["point"], choice["chosen_by"], choice["reason"]) == (1, "admin", "Roadworks")
 
 
+@pytest.mark.parametrize("cookie", [None, "from-another-installation"])
+def test_a_link_to_a_report_leads_through_the_login_page(up, page, cookie):
+    link = f"{up.url}/care-plans/days/{DAY}/report.html"
+    if cookie:
+        page.context.add_cookies([{"name": "_token", "value": cookie, "url": up.url}])
+
+    log_in(up, page, link)
+
+    expect(page.locator(".js-plotly-plot .main-svg").first).to_be_visible(timeout=PATIENCE)
+    assert page.url == link
+    for wrong in ("days/yesterday", "docs"):
+        page.goto(f"{up.url}/care-plans/{wrong}")
+        expect(page.get_by_role("alert")).to_contain_text("There is no such page.")
+
+
+def test_a_form_sent_after_signing_out_says_so_and_a_proxys_tls_is_believed(up):
+    headers = {"Accept": "text/html", "Cookie": "_token=expired", "X-Forwarded-Proto": "https"}
+
+    answer = httpx.post(f"{up.url}/care-plans/desk/{DAY}/files", headers=headers, trust_env=False)
+
+    assert answer.status_code == 401 and "signed out, so nothing was changed" in answer.text
+    assert "Secure" in answer.headers["Set-Cookie"]
+
+
 def test_every_route_is_refused_without_a_login(up, page):
     run = f"run?dag_id=hhc_nightly&run_id={up.run_id}"
     routes = ["", run, f"days/{DAY}", f"days/{DAY}/report.html", f"days/{DAY}/plan.parquet"]
     routes += [f"desk/{DAY}", f"desk/{DAY}/files", f"desk/{DAY}/jobs/{'0' * 24}"]
 
-    assert {page.goto(f"{up.url}/care-plans/{route}").status for route in routes} == {401}
+    assert {page.request.get(f"{up.url}/care-plans/{route}").status for route in routes} == {401}
+    for route in routes:
+        assert "/auth/login" in page.goto(f"{up.url}/care-plans/{route}").url
     for route in ("docs", "redoc", "openapi.json"):
         assert page.goto(f"{up.url}/care-plans/{route}").status == 404
     forged = {"Authorization": "Bearer not-a-token"}

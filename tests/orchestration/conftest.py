@@ -9,6 +9,7 @@ import pytest
 
 from hhc_cp.orchestration import embedded
 from tests.orchestration.support import DAY, webhook_receiver, write_settings
+from tests.publishing.fixtures import s3, s3_server  # noqa: F401
 
 
 @pytest.fixture(scope="package")
