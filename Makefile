@@ -38,11 +38,11 @@ test-browser: .venv/installed-dev
 	$(PYTEST) -m browser
 
 test-cluster: .venv/installed-dev .venv/installed-cluster
-	.ci/debian postgresql redis-server
+	.ci/debian nginx-light postgresql redis-server
 	$(PYTEST) -m cluster
 
 debian-packages:  ## For those two, ahead of time
-	.ci/debian chromium postgresql redis-server
+	.ci/debian chromium nginx-light postgresql redis-server
 
 peers: .venv/installed-peers  ## PyVRP and VROOM, for the benchmarks
 

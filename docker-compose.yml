@@ -22,7 +22,14 @@ x-environment: &environment
   AIRFLOW__CORE__EXECUTOR: CeleryExecutor
   AIRFLOW__CORE__LOAD_EXAMPLES: "false"
   AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION: "false"
-  AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080/execution/
+  # It moves with the UI: `deploy/prepare.py --url` sets both.
+  AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080${HHC_PREFIX:-}/execution/
+  # Airflow would run 32 tasks at once, and count those that wait. solve.workers is the real limit.
+  AIRFLOW__CORE__PARALLELISM: ${AIRFLOW__CORE__PARALLELISM:-1024}
+  AIRFLOW__CORE__DEFAULT_POOL_TASK_SLOT_COUNT: ${AIRFLOW__CORE__PARALLELISM:-1024}
+  # A solve may wait behind other runs' solves, which Airflow would allow for ten minutes. This is
+  # also how long a task that the broker has lost stays lost, so it is well within the deadline.
+  AIRFLOW__SCHEDULER__TASK_QUEUED_TIMEOUT: ${AIRFLOW__SCHEDULER__TASK_QUEUED_TIMEOUT:-7200}
   AIRFLOW__CORE__AUTH_MANAGER: airflow.providers.fab.auth_manager.fab_auth_manager.FabAuthManager
   AIRFLOW__API__INSTANCE_NAME: Home health care
   AIRFLOW__DATABASE__SQL_ALCHEMY_CONN: postgresql+psycopg2://airflow:${HHC_POSTGRES_PASSWORD:?run deploy/prepare.py}@postgres:5432/airflow
@@ -42,6 +49,8 @@ x-keys: &keys
 x-airflow: &airflow
   build: .
   user: "${HHC_UID:?run deploy/prepare.py}:0"
+  # The group that shares inbox, work and out, if they have one.
+  group_add: ["${HHC_GID:-0}"]
   init: true
   restart: unless-stopped
   logging: *logging
@@ -84,6 +93,8 @@ x-worker: &worker
 services:
   postgres:
     image: postgres:16
+    # Each solver reports its results through a connection, and the default allows 100 in all.
+    command: [postgres, -c, max_connections=300]
     restart: unless-stopped
     logging: *logging
     environment:
@@ -125,7 +136,12 @@ services:
 
   api-server:
     <<: *airflow
-    command: [airflow, api-server]
+    # The login cookie is Secure only if the proxy is believed when it says that it ended TLS.
+    command: [airflow, api-server, --proxy-headers]
+    environment:
+      <<: [*environment, *keys]
+      # A proxy's requests come from Docker's gateway. Only this machine can reach the port below.
+      FORWARDED_ALLOW_IPS: ${FORWARDED_ALLOW_IPS:-*}
     ports:
       - 127.0.0.1:${HHC_PORT:-8080}:8080
     healthcheck:
@@ -188,6 +204,7 @@ services:
     build: .
     profiles: [roads]
     user: "${HHC_UID:?run deploy/prepare.py}:0"
+    group_add: ["${HHC_GID:-0}"]
     init: true
     logging: *logging
     # For the keys of a cache in object storage, which a new map empties.

@@ -6,7 +6,9 @@ ports, and each service gets a folder of its own in place of /opt/airflow.
 
 import os
 import pwd
+import re
 import shutil
+import ssl
 import subprocess
 import sys
 import tempfile
@@ -18,6 +20,7 @@ import pytest
 import yaml
 
 from hhc_cp.orchestration import embedded
+from tests import tls
 from tests.orchestration.support import REPOSITORY, clean_environment, free_port, until
 
 BIN = Path(sys.executable).parent
@@ -29,8 +32,8 @@ def copy_project(folder):
     shutil.copytree(REPOSITORY / "deploy", folder / "deploy")
 
 
-def prepare(folder):
-    subprocess.run([sys.executable, "deploy/prepare.py"], cwd=folder, check=True)
+def prepare(folder, *options):
+    subprocess.run([sys.executable, "deploy/prepare.py", *options], cwd=folder, check=True)
     return dict(line.split("=", 1) for line in (folder / ".env").read_text().splitlines())
 
 
@@ -57,10 +60,12 @@ class Cluster:
     def __init__(self, folder, stack):
         self.folder, self.stack = folder, stack
         copy_project(folder)
-        self.secrets = prepare(folder)
+        self.ports = {n: free_port() for n in ("postgres", "redis", "api-server", "s3", "proxy")}
+        self.url = f"https://127.0.0.1:{self.ports['proxy']}/planning"
+        self.direct = f"http://127.0.0.1:{self.ports['api-server']}"
+        self.secrets = prepare(folder, "--url", self.url)
         self.services = yaml.safe_load(parse(folder).stdout)["services"]
-        self.ports = {name: free_port() for name in ("postgres", "redis", "api-server", "s3")}
-        self.url = f"http://127.0.0.1:{self.ports['api-server']}"
+        self.trusted = ssl.create_default_context(cadata=tls.authority().cert_pem.bytes().decode())
         self.s3 = f"http://127.0.0.1:{self.ports['s3']}"
         self.processes = {}
         self.extra_environment = {}
@@ -71,6 +76,28 @@ class Cluster:
         redis = [*self.services["redis"]["command"], "--bind", "127.0.0.1"]
         self._spawn("redis", [*redis, "--port", str(self.ports["redis"])], clean_environment())
         self._start_postgres()
+
+    def start_proxy(self):
+        """nginx, as the manual sets it up. As under Docker, it does not call from 127.0.0.1."""
+        if not (nginx := shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")):
+            pytest.fail("The cluster tests need: apt-get install nginx-light")
+        home = self.folder / "proxy"
+        home.mkdir()
+        certificate = tls.authority().issue_cert("127.0.0.1")
+        certificate.cert_chain_pems[0].write_to_path(home / "care.pem")
+        certificate.private_key_pem.write_to_path(home / "care.key")
+        manual = (REPOSITORY / "docs" / "operations.md").read_text()
+        server = self._local(re.search(r"```nginx(.*?)```", manual, re.S)[1])
+        server = server.replace("443", f"127.0.0.1:{self.ports['proxy']}", 1)
+        kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+        (home / "nginx.conf").write_text(
+            "daemon off; master_process off; pid nginx.pid; error_log stderr; events {}\n"
+            "http { access_log off; proxy_bind 127.0.0.2;\n"
+            + "".join(f"{kind}_temp_path {kind};\n" for kind in kinds)
+            + f"{server.replace('/etc/ssl', str(home))}}}"
+        )
+        command = [nginx, "-p", home, "-c", "nginx.conf", "-e", "stderr"]
+        self._spawn("proxy", command, clean_environment())
 
     def start(self, service, name=None):
         name = name or service
@@ -120,6 +147,7 @@ class Cluster:
         subprocess.run([*initdb, "-E", "UTF8", "--no-sync"], cwd=data, check=True, **user)
         address = ["-h", "127.0.0.1", "-p", str(self.ports["postgres"])]
         server = [programs / "postgres", "-D", "db", *address, "-k", "", "-F"]
+        server += self.services["postgres"]["command"][1:]
         env = self._environment("postgres", "postgres")
         self._spawn("postgres", server, env, grace=10, cwd=data, **user)
         until(lambda: self.healthy("postgres"), "PostgreSQL")
@@ -145,8 +173,8 @@ class Cluster:
         for theirs, ours in {
             "postgres:5432": f"127.0.0.1:{self.ports['postgres']}",
             "redis:6379": f"127.0.0.1:{self.ports['redis']}",
-            "http://api-server:8080": self.url,
-            "http://127.0.0.1:8080": self.url,
+            "http://api-server:8080": self.direct,
+            "http://127.0.0.1:8080": self.direct,
             "/etc/hhc": str(self.folder / "deploy"),
         }.items():
             text = text.replace(theirs, ours)

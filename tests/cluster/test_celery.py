@@ -1,4 +1,7 @@
-"""One day planned through the scheduler, on workers that share only object storage."""
+"""One day planned through the scheduler, on workers that share only object storage.
+
+People and programs reach it through nginx, which ends TLS and serves it under a path.
+"""
 
 import io
 import json
@@ -9,6 +12,7 @@ from itertools import product
 from types import SimpleNamespace
 
 import boto3
+import httpx
 import pandas as pd
 import psutil
 import pytest
@@ -61,6 +65,7 @@ def cluster(tmp_path_factory, receiver):
             "AIRFLOW__SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT_DETECTION_INTERVAL": "2",
         }
         cluster.start_stores()
+        cluster.start_proxy()
         assert cluster.start("setup").wait() == 0
         s3_of(cluster).create_bucket(Bucket="care")
         for service in ("api-server", "dag-processor", "scheduler", "triggerer", "worker"):
@@ -79,7 +84,7 @@ def night(cluster):
     write_day(generate_day(visits=150, seed=1, service_date=DAY), cluster.folder / "day")
     for file in (cluster.folder / "day").glob("*.csv"):
         s3.upload_file(str(file), "care", f"inbox/{DAY}/{file.name}")
-    api = Api(cluster.url, cluster.secrets["HHC_ADMIN_PASSWORD"])
+    api = Api(cluster.url, cluster.secrets["HHC_ADMIN_PASSWORD"], verify=cluster.trusted)
     run = api.trigger("hhc_nightly", service_date=str(DAY))
 
     def running_on_each():
@@ -194,7 +199,7 @@ def people(cluster):
         user = role.lower()
         theirs = [word.replace("Coordinator", role).replace("USER", user) for word in command]
         cluster.execute(service, [*theirs, "--password", f"{user}'s own"])
-        apis[role] = Api(cluster.url, f"{user}'s own", user)
+        apis[role] = Api(cluster.url, f"{user}'s own", user, cluster.trusted)
     return apis
 
 
@@ -214,6 +219,37 @@ def test_a_viewer_can_only_look_and_a_coordinator_can_choose_under_her_own_name(
 
     assert people["Viewer"].outcome(run) == "success"
     assert json.loads(night.read("manifest.json"))["choice"]["chosen_by"] == "coordinator"
+
+
+def test_a_link_to_a_report_leads_through_the_login_which_sets_only_secure_cookies(
+    cluster, night, people
+):
+    link = f"{cluster.url}/care-plans/days/{DAY}/report.html"
+    options = {"verify": cluster.trusted, "trust_env": False, "timeout": 60}
+    with httpx.Client(headers={"Accept": "text/html"}, follow_redirects=True, **options) as browser:
+        login = browser.get(link)
+        token = re.search(r'name="csrf_token"[^>]*value="(.*?)"', login.text)[1]
+        form = {"csrf_token": token, "username": "viewer", "password": "viewer's own"}
+        report = browser.post(login.url, data=form, headers={"Referer": str(login.url)})
+        days = browser.get(f"{cluster.url}/care-plans/")
+
+        assert login.url.path == "/planning/auth/login/"
+        assert (report.url, report.content) == (link, night.read("report.html"))
+        cookies = {cookie.name: cookie.secure for cookie in browser.cookies.jar}
+        assert cookies == {"_token": True, "session": True}
+        assert f'href="/planning/care-plans/days/{DAY}"' in days.text
+
+
+def test_the_workers_api_has_moved_with_the_prefix_and_is_not_public(cluster, night):
+    ours = cluster.services["solver"]["environment"]["AIRFLOW__CORE__EXECUTION_API_SERVER_URL"]
+    direct = ours.replace("http://api-server:8080", cluster.direct)
+
+    assert httpx.get(f"{direct}health", trust_env=False).status_code == 200
+    assert night.api.http.get("/execution/health").status_code == 404
+
+
+def test_airflow_has_room_for_many_solvers(night):
+    assert night.api.call("GET", "pools/default_pool")["slots"] == 1024
 
 
 def test_hhc_runs_inside_and_the_watch_has_seen_the_plan(cluster, night, receiver):
