@@ -2,7 +2,9 @@
 
 import re
 import shutil
-from datetime import date
+import time
+from dataclasses import replace
+from datetime import date, datetime
 from pathlib import Path
 
 import duckdb
@@ -12,8 +14,9 @@ import pytest
 
 from hhc_cp.publishing import read_manifest
 from hhc_cp.publishing.tables import schemas
+from hhc_cp.workflow.publication import publish_run
 from tests.builders import DATE
-from tests.publishing.runs import publish, rows
+from tests.publishing.runs import publish, rows, sample_run, settings_for
 
 PAGE = (Path(__file__).parents[2] / "docs" / "output.md").read_text()
 TYPES = {
@@ -24,6 +27,7 @@ TYPES = {
     "boolean": "bool",
     "timestamp": "timestamp[us, tz=UTC]",
 }
+QUERIES, LOCAL_TIMES = PAGE.split("\n### Local times\n")
 NEXT = date(2027, 3, 2)
 
 
@@ -35,8 +39,8 @@ def columns(text):
     return [(name, TYPES[kind]) for name, kind in re.findall(r"^\| `(\w+)` \| (\w+) ", text, re.M)]
 
 
-def examples(language):
-    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.S)
+def examples(language, text=QUERIES):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.S)
 
 
 @pytest.fixture
@@ -80,6 +84,34 @@ def test_the_pandas_query(two_days):
     (code,) = examples("python")
     exec(code, names := {})
     assert names["workload"].travel_min.to_dict() == {"Ann": 62.5, "Bob": 90, "Cy": 0}
+
+
+@pytest.fixture
+def far_away():
+    """An analyst's machine, whose zone is neither UTC nor the agency's."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TZ", "America/Los_Angeles")
+        time.tzset()
+        yield duckdb.connect().execute("SET TimeZone = 'America/Los_Angeles'")
+    time.tzset()
+
+
+def test_the_queries_give_local_times_in_another_zone(two_days, far_away):
+    """In every plan Ann's first visit is at 08:10: in winter, in summer, and after a move."""
+    later = {date(2027, 7, 1): "Europe/Rome", date(2027, 7, 2): "Pacific/Auckland"}
+    for day, zone in later.items():
+        run = sample_run(service_date=day)
+        publish_run(replace(run, day=replace(run.day, timezone=zone)), settings_for("out"))
+    expected = [datetime(day.year, day.month, day.day, 8, 10) for day in (DATE, NEXT, *later)]
+    [query], [code] = examples("sql", LOCAL_TIMES), examples("python", LOCAL_TIMES)
+
+    by_duckdb = [row[3] for row in far_away.sql(query).fetchall() if row[1:3] == ("Ann", "lift")]
+    exec(code, names := {})
+    by_pandas = names["plan"].query("nurse_id == 'Ann' and visit_id == 'lift'").local_start
+
+    assert by_duckdb == by_pandas.to_list() == expected
+    unconverted = "SELECT hour(min(start)) FROM 'out/2027-07-01/plan.parquet'"
+    assert far_away.sql(unconverted).fetchall() == [(23,)]
 
 
 def test_pyarrow_reads_old_and_new_days_with_the_newer_schema(two_days):
