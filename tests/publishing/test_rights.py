@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import pytest
 
 from hhc_cp.intake.travel.osrm_cache import Answers
-from hhc_cp.publishing import read_run
+from hhc_cp.publishing import files, read_run
 from hhc_cp.publishing.retention import delete_superseded, not_deleted
 from hhc_cp.workflow import steps
 from tests.builders import DATE
@@ -79,26 +79,27 @@ def work_a_night(folder, run_id):
     Answers.blank([run_id]).save(folder / "work" / "osrm-cache" / "car.npz")
     publish(folder / "out", run_id)
     delete_superseded(folder / "out", 0)
+    assert read_run(folder / "out", DATE).run_id == run_id and not not_deleted(folder / "out")
 
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="Only root can act as several users")
-@pytest.mark.parametrize("umask", [0o022, 0o077], ids=oct)
-def test_the_manuals_group_lets_two_users_share_the_folders_and_a_third_read_nothing(umask):
+@pytest.mark.parametrize(("umask", "in_use"), [(0o022, True), (0o077, False)])
+def test_the_manuals_group_lets_two_users_share_the_folders_and_a_third_read_nothing(umask, in_use):
     manual = (REPOSITORY / "docs" / "operations.md").read_text()
     commands = re.search(r"### Sharing the folders.*?```sh(.*?)```", manual, re.S)[1]
     with TemporaryDirectory() as name:  # Other users cannot enter pytest's folders.
         folder = Path(name)
         folder.chmod(0o755)
         write_inbox(folder)
-        work_a_night(folder, "before it was shared")
+        work_a_night(folder, "before it was shared")  # Root also imports what the others need.
+        for used in () if in_use else ("work", "out"):
+            files.remove(folder / used)
         subprocess.run(["sh", "-ec", commands.replace("care", str(CARE))], cwd=folder, check=True)
         os.umask(umask)
 
         for number in (1, 2, 1):
             with as_user(number, [CARE]):
                 work_a_night(folder, f"user {number}")
-                assert read_run(folder / "out", DATE).run_id == f"user {number}"
-                assert not not_deleted(folder / "out")
             assert (folder / "out" / str(DATE) / "run.zip").stat().st_uid == CARE + number
 
         every_file = [path for path in folder.rglob("*") if path.is_file()]
