@@ -52,6 +52,8 @@ def serve(
             "AIRFLOW__API__BASE_URL": url,
             "AIRFLOW__API__INSTANCE_NAME": "Home health care",
             "AIRFLOW__CORE__PARALLELISM": str(cores + SPARE_SLOTS),
+            # Or Airflow would report a DAG as parsed, yet pass over a second edit within 30 s.
+            "AIRFLOW__CORE__MIN_SERIALIZED_DAG_UPDATE_INTERVAL": "0",
             "AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_USERS": ",".join(map(":".join, ROLES.items())),
             "AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE": str(passwords),
             "AIRFLOW__API_AUTH__JWT_SECRET": _signing_key(home),
