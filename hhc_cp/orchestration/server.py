@@ -23,7 +23,7 @@ HOST = "127.0.0.1"
 ROLES = {"admin": "admin", "coordinator": "user", "viewer": "viewer"}
 """Each login, with its role in Airflow's simple auth manager."""
 SERVICES = {
-    "api-server": (*embedded.AIRFLOW, "api-server"),
+    "api-server": (*embedded.AIRFLOW, "api-server", "--proxy-headers"),
     "dag-processor": (*embedded.AIRFLOW, "dag-processor"),
     "scheduler": (*embedded.AIRFLOW, "scheduler", "--skip-serve-logs"),
     # Nothing is deferred, but Airflow's home page shows an absent triggerer as a fault.
@@ -52,6 +52,8 @@ def serve(
             "AIRFLOW__API__BASE_URL": url,
             "AIRFLOW__API__INSTANCE_NAME": "Home health care",
             "AIRFLOW__CORE__PARALLELISM": str(cores + SPARE_SLOTS),
+            # Or Airflow would report a DAG as parsed, yet pass over a second edit within 30 s.
+            "AIRFLOW__CORE__MIN_SERIALIZED_DAG_UPDATE_INTERVAL": "0",
             "AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_USERS": ",".join(map(":".join, ROLES.items())),
             "AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE": str(passwords),
             "AIRFLOW__API_AUTH__JWT_SECRET": _signing_key(home),
