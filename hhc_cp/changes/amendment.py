@@ -1,12 +1,12 @@
 """A published run with a list of commands applied to it, before any plan is looked for."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from hhc_cp.changes import wording
 from hhc_cp.changes.exports import with_export
-from hhc_cp.changes.identity import Names, plan_under, recognise, renamed
+from hhc_cp.changes.identity import Names, command_under, in_turn, plan_under, recognise, renamed
 from hhc_cp.changes.repair.past import history, without
 from hhc_cp.changes.repair.roads import joined
 from hhc_cp.changes.statement import applied, refuse_unknown
@@ -33,8 +33,8 @@ class Amendment:
     """A plan to keep close to, in place of the published one."""
     noted: tuple[Change, ...] = ()
     """What comparing the runs would not show."""
-    names: tuple[Names, ...] = ()
-    """How each export changed the ids."""
+    names: Names = field(default_factory=dict)
+    """How its exports have changed the ids."""
 
     @cached_property
     def followed(self) -> Plan:
@@ -52,8 +52,7 @@ class Amendment:
 
     def after(self, command: c.Command, exports: Mapping[str, Day] | None = None) -> "Amendment":
         """Raises UsageError if the command cannot hold. It names visits by their published ids."""
-        for names in self.names:
-            command = _under(command, names)
+        command = command_under(command, self.names)
         if isinstance(command, c.Export):
             return self._with_export(command, (exports or {})[command.source])
         state = self._with_missed(self._not_made(command))
@@ -122,7 +121,7 @@ class Amendment:
             said=renamed(replace(self.published, statement=self.said), names).said,
             missed=tuple(names.get(id, id) for id in self.missed),
             aim=self.aim and plan_under(self.aim, names),
-            names=(*self.names, names),
+            names=in_turn(self.names, names),
         )
         command = replace(command, replacing=tuple(names.get(id, id) for id in command.replacing))
         said, kept = with_export(state.said, Tables.of(export), command, state.begun)
@@ -165,15 +164,3 @@ def point_of(run: Run, number: int) -> Point:
         known = "only point 1" if last == 1 else f"points 1 to {last}"
         raise UsageError(f"There is no point {number}: the front of {service_date} has {known}.")
     return front.point(number)
-
-
-def _under(command: c.Command, names: Names) -> c.Command:
-    match command:
-        case c.Cancel(id) | c.Restore(id) | c.Give(id) if id in names:
-            return replace(command, visit_id=names[id])
-        case c.EditVisit(old, new) if new.id in names:
-            id = names[new.id]
-            return replace(command, old=replace(old, id=id), new=replace(new, id=id))
-        case c.Handmade(plan=Plan() as plan):
-            return replace(command, plan=plan_under(plan, names))
-    return command

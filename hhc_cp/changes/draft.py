@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hhc_cp.changes import history, wording
 from hhc_cp.changes.amendment import amended, point_of
-from hhc_cp.changes.identity import recognise, renamed
+from hhc_cp.changes.identity import Names, in_turn, recognise, renamed
 from hhc_cp.changes.repair import past
 from hhc_cp.changes.repair.offers import Handover, handover
 from hhc_cp.changes.repair.searching import Found, as_offered, search
@@ -41,10 +41,11 @@ class Preview(NamedTuple):
 
 def preview(current: Run, draft: Draft, effort: Effort) -> Preview:
     """Raises UsageError if a command cannot hold, and NoPlanError if no valid plan is found."""
-    commands, base = draft.commands, current
+    commands, base, names = draft.commands, current, dict[str, str]()
     if draft.earlier:
         commands, base = commands[1:], draft.earlier
-        current = _in_the_ids_of(base, current)
+        names = _ids_in(base, current)
+        current = renamed(current, names)
     if any(isinstance(command, c.Undo) for command in commands):
         raise UsageError("Going back must come first. Publish or discard the other changes.")
     match commands:
@@ -56,9 +57,9 @@ def preview(current: Run, draft: Draft, effort: Effort) -> Preview:
         case [c.Handmade(plan=Plan() as plan) as command] if not draft.earlier:
             return Preview(_made_by_hand(base, plan, command))
         case _:
-            return _repaired(current, base, replace(draft, commands=commands), draft, effort)
+            return _repaired(current, base, replace(draft, commands=commands), draft, names, effort)
     changes = history.changes_between(current, after)
-    return Preview(history.logged(current, after, draft.commands, what, changes))
+    return Preview(history.logged(current, after, draft.commands, what, changes, names))
 
 
 def handovers(before: Run, after: Run, effort: Effort) -> Iterator[Handover]:
@@ -110,10 +111,12 @@ def _made_by_hand(before: Run, plan: Plan, command: c.Handmade) -> Run:
     run = replace(run, baseline=replace(before.base, downgrading=level, point=None))
     changes = history.changes_between(before, run)
     run = history.with_findings(history.marked(before, run), changes)
-    return history.logged(before, run, [command], run.choice.reason, changes)
+    return history.logged(before, run, [command], run.choice.reason, changes, {})
 
 
-def _repaired(current: Run, base: Run, rest: Draft, whole: Draft, effort: Effort) -> Preview:
+def _repaired(
+    current: Run, base: Run, rest: Draft, whole: Draft, names: Names, effort: Effort
+) -> Preview:
     """`rest` is what is left of the `whole` draft once an undo has made `base` of `current`."""
     amendment = amended(base, rest.commands, rest.now, rest.exports)
     findings, last, cautions = list(base.findings), rest.commands[-1], []
@@ -129,8 +132,7 @@ def _repaired(current: Run, base: Run, rest: Draft, whole: Draft, effort: Effort
             found = _shared(found, command.nurse_id, effort)
 
     run = _run_of(found, tuple(findings))
-    for names in amendment.names:
-        current, base = renamed(current, names), renamed(base, names)
+    current, base = (renamed(each, amendment.names) for each in (current, base))
     own = history.changes_between(base, run, found.at.noted)
     reason = wording.reason_for_repair(run, rest.commands, own)
     run = replace(run, choice=Choice(1, "replan", reason, wording.authors(whole.commands) or None))
@@ -138,7 +140,7 @@ def _repaired(current: Run, base: Run, rest: Draft, whole: Draft, effort: Effort
     if whole.earlier:
         own = history.changes_between(current, run, found.at.noted)
         reason = f"Went back to an earlier plan. {reason}"
-    run = history.logged(current, run, whole.commands, reason, own)
+    run = history.logged(current, run, whole.commands, reason, own, in_turn(names, amendment.names))
     return Preview(run, (*cautions, *_taken_as_made(run, rest)))
 
 
@@ -157,10 +159,10 @@ def _shared(found: Found, who: str, effort: Effort) -> Found:
     return offered._replace(at=found.at) if offered else found
 
 
-def _in_the_ids_of(earlier: Run, current: Run) -> Run:
+def _ids_in(earlier: Run, current: Run) -> dict[str, str]:
     """An export between the two may have changed the ids."""
     tables = replace(earlier.said.stated, unnamed=frozenset())
-    return renamed(current, recognise(current.said, tables.on(earlier.day), {}).names)
+    return dict(recognise(current.said, tables.on(earlier.day), {}).names)
 
 
 def _taken_as_made(run: Run, draft: Draft) -> Iterator[str]:

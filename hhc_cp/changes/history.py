@@ -11,6 +11,7 @@ from hhc_cp.changes.differences import (
     rule_changes,
     stated_changes,
 )
+from hhc_cp.changes.identity import Names
 from hhc_cp.changes.records import differing, with_fields
 from hhc_cp.domain import Finding, Plan, Run, Visit
 from hhc_cp.domain.commands import Command, WithPlan
@@ -44,12 +45,25 @@ def changes_between(before: Run, after: Run, noted: Iterable[Change] = ()) -> tu
 
 
 def logged(
-    before: Run, after: Run, commands: Sequence[Command], what: str, changes: tuple[Change, ...]
+    before: Run,
+    after: Run,
+    commands: Sequence[Command],
+    what: str,
+    changes: tuple[Change, ...],
+    names: Names,
 ) -> Run:
-    """`after`, with the log of `before`, and an entry for the step between."""
+    """`after`, with the log of `before` and an entry for the step, which gave new `names`."""
     told = calls(before.chosen.plan, before.day.visit, after, People(after, before))
     given = tuple(replace(c, plan=None) if isinstance(c, WithPlan) else c for c in commands)
-    entry = LogEntry(what, before.run_id, changes, told, wording.authors(commands), commands=given)
+    entry = LogEntry(
+        what,
+        before.run_id,
+        changes,
+        told,
+        wording.authors(commands),
+        commands=given,
+        new_ids=tuple(names.items()),
+    )
     shapes = tuple(dict.fromkeys(before.shapes + after.shapes))
     return replace(after, log=(*before.log, entry), shapes=shapes)
 

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from hhc_cp.changes.records import differing
 from hhc_cp.domain import Day, Front, Plan, Run, Unserved, Visit
+from hhc_cp.domain import commands as c
 from hhc_cp.domain.input_tables import given
 from hhc_cp.domain.statement import Statement, Tables
 from hhc_cp.domain.units import HORIZON
@@ -268,6 +269,25 @@ def renamed(run: Run, names: Names) -> Run:
             front=base.front and _front_under(base.front, names),
         ),
     )
+
+
+def in_turn(first: Names, then: Names) -> dict[str, str]:
+    """The effect of two changes of ids, one after the other."""
+    later = {old: new for old, new in then.items() if old not in first.values()}
+    return later | {old: then.get(new, new) for old, new in first.items()}
+
+
+def command_under(command: c.Command, names: Names) -> c.Command:
+    """A command that was given before the ids changed. A plan that was offered is left as it is."""
+    match command:
+        case c.Cancel(id) | c.Restore(id) | c.Missed(id) | c.Give(id) if id in names:
+            return replace(command, visit_id=names[id])
+        case c.EditVisit(old, new) if new.id in names:
+            id = names[new.id]
+            return replace(command, old=replace(old, id=id), new=replace(new, id=id))
+        case c.Handmade(plan=Plan() as plan):
+            return replace(command, plan=plan_under(plan, names))
+    return command
 
 
 def plan_under(plan: Plan, names: Names) -> Plan:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hhc_cp.changes import history, wording
 from hhc_cp.changes.amendment import amended
 from hhc_cp.changes.draft import Draft, preview
-from hhc_cp.changes.identity import recognise, renamed
+from hhc_cp.changes.identity import Names, recognise, renamed
 from hhc_cp.changes.repair.fitting import EasedLinks, shifts_from
 from hhc_cp.changes.repair.situation import Situation
 from hhc_cp.changes.repair.spacing import not_before
@@ -35,6 +35,7 @@ class Sequel(NamedTuple):
     said: Statement
     published: Run
     """With its visits under the same ids."""
+    names: Names
     has_begun: bool = False
     noted: tuple[Change, ...] = ()
 
@@ -46,13 +47,13 @@ def sequel(current: Run, export: Day, now: int) -> Sequel:
     if not (recognised or begun or _has_been_told(current)):
         # These are other patients altogether, as when an agency's own files follow an example.
         said = Statement.of(Tables.of(given))
-        return Sequel(given, plannable(given), said, renamed(current, names))
+        return Sequel(given, plannable(given), said, renamed(current, names), names)
     amendment = amended(current, [Export(now=now)], now, {"": export})
     at = Situation(amendment, EasedLinks())
     day = replace(
         _from_now(at), timezone=export.timezone, own_rules=export.own_rules, faces=None, habits=()
     )
-    return Sequel(given, day, amendment.said, amendment.published, bool(begun), at.noted)
+    return Sequel(given, day, amendment.said, amendment.published, names, bool(begun), at.noted)
 
 
 def successor(
@@ -73,7 +74,7 @@ def successor(
     what = (
         solved.choice.reason if isinstance(command, Handmade) else wording.rerun_in_short(changes)
     )
-    run = history.logged(then.published, run, commands, what, changes)
+    run = history.logged(then.published, run, commands, what, changes, then.names)
     return replace(run, shapes=())
 
 

@@ -7,9 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
+from functools import reduce
+from typing import Self
 
 from pydantic import BaseModel
 
+from hhc_cp.changes.identity import command_under, in_turn
+from hhc_cp.domain import Run
 from hhc_cp.domain.commands import Choose, Command, Give, Handmade, Share, Undo
 from hhc_cp.publishing import ConflictError, files
 from hhc_cp.publishing.files import Place
@@ -28,8 +32,17 @@ class Entry(BaseModel):
     commands: tuple[Command, ...]
     edition: str
     """Of the plan that was published then."""
+    logged: int
+    """How many entries the day's history had then."""
     after: tuple[str, ...] = ()
     """The keys of the entries that came before it then."""
+
+    def as_of(self, run: Run) -> Self:
+        """With the ids that its visits have in a later run."""
+        changes = (dict(entry.new_ids) for entry in run.log[self.logged :])
+        names = reduce(in_turn, changes, dict[str, str]())
+        commands = tuple(command_under(command, names) for command in self.commands)
+        return self.model_copy(update={"commands": commands, "logged": len(run.log)})
 
 
 @dataclass(frozen=True)

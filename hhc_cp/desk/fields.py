@@ -12,6 +12,7 @@ from hhc_cp.publishing import ConflictError, files
 
 LONGEST_TEXT = 2000
 _HOUR = 60 * MINUTE
+_DAWN = 6 * _HOUR
 
 
 def face(day: Day, at: int | None) -> str:
@@ -76,24 +77,28 @@ class Fields:
         return int(value)
 
     def time(self, name: str, label: str, day: Day, after: int = 0, old: int | None = None) -> int:
-        """A time long before `after` is on the next day. `old` stays if it was not touched."""
+        """A time long before `after` is on the next day. `old` stays if it was not touched.
+
+        One that may be a slip, such as 01:30 for 13:30, is refused until it is confirmed.
+        """
         text = self.text(name, label)
         if old is not None and text == face(day, old):
             return old
         try:
-            at = read_time(day, text, Habits(None), [(after, after + 12 * _HOUR)])
-            is_rolled = at != read_time(day, text, Habits(None))
+            plain = read_time(day, text, Habits(None))
+            reach = 24 * _HOUR if plain < _DAWN <= after else 12 * _HOUR
+            at = read_time(day, text, Habits(None), [(after, after + reach)])
         except CellError as error:
             raise UsageError(f"{label}: {error}") from None
         meant = slip_for(at)
         if meant is not None and (meant < after or not _is_working_time(day, meant)):
             meant = None
-        if is_rolled:
+        if at != plain:
             is_doubtful = meant is not None or at > after + 6 * _HOUR
         else:
-            is_doubtful = meant is not None and not _is_working_time(day, at)
+            is_doubtful = meant is not None and at < _DAWN and not _is_working_time(day, at)
         if is_doubtful:
-            when = "in the night after this day" if at >= 24 * _HOUR else "in the early hours"
+            when = "on the next day" if at >= 24 * _HOUR else "in the early hours"
             self.doubts.append((f"{name} {text}", f"{label} really is {text}, {when}"))
             if self.doubts[-1][0] not in self.all("sure"):
                 question = f" Did you mean {face(day, meant)}?" if meant else ""

@@ -35,7 +35,8 @@ class Seat:
 
     @cached_property
     def draft(self) -> list[Entry]:
-        return self._drafts.entries()
+        entries = self._drafts.entries()
+        return [entry.as_of(self.edition.run) for entry in entries] if self.manifest else entries
 
     @cached_property
     def others(self) -> list[c.Command]:
@@ -80,6 +81,7 @@ class Seat:
             number=1 + max((entry.number for entry in self.draft), default=0),
             commands=c.signed(commands, self.name, clock.now(), now),
             edition=self.edition.name,
+            logged=len(self.edition.run.log),
             after=keys_of(self.draft),
         )
         self._drafts.add(entry)

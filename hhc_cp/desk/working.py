@@ -76,7 +76,9 @@ def _answer(settings: Settings, job: Job) -> Answer:
     commands = list(commands_of(order.ask.entries, current.name))
     if isinstance(order.ask, jobs.Takers):
         run = _propose(settings, current, commands, order.now).run if commands else current.run
-        return _takers(run, order.ask, order.now)
+        names = dict(run.log[-1].new_ids) if commands else {}
+        visit_id = names.get(order.ask.visit_id, order.ask.visit_id)
+        return _takers(run, visit_id, order.ask.giver, order.now)
     proposal = _propose(settings, current, commands, order.now)
     job.propose(proposal.run)
     plan = proposal.run.chosen.plan
@@ -174,13 +176,13 @@ def _as_read(settings: Settings, job: Job) -> Answer:
     return Answer(findings=findings)
 
 
-def _takers(run: Run, ask: jobs.Takers, now: int) -> Answer:
+def _takers(run: Run, visit_id: str, giver: str | None, now: int) -> Answer:
     """`run` has the draft's changes, which may have moved the visit since its page was shown."""
-    visit, slot = run.said.stated.visit.get(ask.visit_id), slots(run.chosen.plan).get(ask.visit_id)
+    visit, slot = run.said.stated.visit.get(visit_id), slots(run.chosen.plan).get(visit_id)
     if visit is None or visit.id not in run.day.visit or (slot and slot.start < now):
         raise UsageError("This visit has begun or is no longer due, so nobody else can take it.")
     team = slot.nurses if slot else ()
-    giver = ask.giver if ask.giver in team else next(iter(team), None)
+    giver = giver if giver in team else next(iter(team), None)
     at = Situation(amended(run, [EditVisit(visit, replace(visit, pinned_nurses=()))], now))
     offers = tuple(_offers(at, run, visit.id, giver))
     partners = tuple(who for who in team if who != giver)

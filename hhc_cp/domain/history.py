@@ -33,3 +33,5 @@ class LogEntry:
     at: str = ""
     """When it was published, in ISO 8601."""
     commands: tuple[Command, ...] = ()
+    new_ids: tuple[tuple[str, str], ...] = ()
+    """Each visit's old id and its new one, where an export has changed that."""

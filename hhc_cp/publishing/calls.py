@@ -9,7 +9,7 @@ from io import BytesIO
 from typing import Any, NamedTuple
 
 from hhc_cp.domain import Finding
-from hhc_cp.errors import UsageError
+from hhc_cp.errors import HhcError
 from hhc_cp.publishing.errors import DamagedError, NotPublishedError
 from hhc_cp.publishing.files import Place
 from hhc_cp.publishing.reading import Manifest, read_file, read_manifest
@@ -50,7 +50,7 @@ def read_past(out: str | Place, dates: Iterable[date]) -> Past:
         try:
             if current := read_columns(out, each, "plan", PastCall._fields):
                 past.calls[each] = [PastCall(**row) for row in current.rows]
-        except UsageError:
+        except HhcError:
             past.unreadable.append(each)
     return past
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from hhc_cp.errors import UsageError
+from hhc_cp.errors import HhcError, UsageError
 from hhc_cp.publishing.calls import Past, PastCall, days_before, read_columns, read_past
 from hhc_cp.publishing.files import Place, redact
 from hhc_cp.publishing.reading import published_dates
@@ -59,7 +59,7 @@ def read_history(
     for day in dates:
         try:
             table = read_columns(out, day, "skills", ("service_id", "weight", "used", "chosen"))
-        except UsageError:
+        except HhcError:
             table = None
         if table is None:
             damaged.append(day)

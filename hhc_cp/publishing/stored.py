@@ -131,7 +131,7 @@ _KEYS: dict[type, tuple[str, dict[str, Any]]] = {
     Change: ("kind message visit_id nurse_id start", {}),
     LogEntry: (
         "what replaced by at",
-        {"changes": [Change], "calls": [Change], "commands": [_command]},
+        {"changes": [Change], "calls": [Change], "commands": [_command], "new_ids": [tuple]},
     ),
     domain.Run: (
         "run_id",

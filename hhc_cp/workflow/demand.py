@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from hhc_cp.domain import Day, Finding
 from hhc_cp.domain.words import counted
-from hhc_cp.errors import InputRefusedError, UsageError
+from hhc_cp.errors import HhcError, InputRefusedError
 from hhc_cp.publishing import NotPublishedError, read_manifest, read_run
 from hhc_cp.publishing.files import Place
 from hhc_cp.publishing.manifest import DEMAND
@@ -92,7 +92,7 @@ class _Published:
             yield
         except NotPublishedError:
             pass
-        except UsageError:
+        except HhcError:
             self.unreadable.add(service_date)
 
 

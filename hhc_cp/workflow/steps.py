@@ -27,6 +27,7 @@ from hhc_cp.publishing.reading import current_manifest
 from hhc_cp.publishing.retention import delete_superseded
 from hhc_cp.publishing.writing import check_writable
 from hhc_cp.settings import Settings
+from hhc_cp.settings.access.stores import StoreError
 from hhc_cp.workflow import clock
 from hhc_cp.workflow.continuity import LookAhead, remember
 from hhc_cp.workflow.demand import doubt_demand, fuller_of
@@ -166,7 +167,10 @@ def _open(
     root = files.locate(work or settings.paths.work)
     with files.explained("write to", root):
         files.make_private(root)
-        delete_old_work(root, settings.retention.work_days)
+        try:
+            delete_old_work(root, settings.retention.work_days)
+        except StoreError as error:  # Old files must not cost tonight's plan.
+            log.warning("Old work files remain. %s", error)
         step = Step(open_workspace(root, service_date, run_id), "snapshot")
         folder = step.begin()
     ref = {"service_date": str(service_date), "run_id": run_id, "work": str(step.parent)}

@@ -19,6 +19,7 @@ from typing import Any
 from hhc_cp.errors import HhcError
 from hhc_cp.publishing import files
 from hhc_cp.publishing.files import Place
+from hhc_cp.publishing.retention import sweep
 from hhc_cp.workflow import clock
 
 _MARK = "hhc-run.json"
@@ -87,19 +88,22 @@ def begun_since(work: Place, service_date: date, moment: datetime) -> bool:
 def delete_old_work(work: Place, days: int, now: datetime | None = None) -> None:
     """Delete the marked folders of runs that started more than `days` ago."""
     cutoff = (now or clock.now()) - timedelta(days=days)
-    for day in files.children(work):
-        if files.date_named(day.name):
-            for run in files.children(day):
-                if (started := _started(run)) and started < cutoff:
-                    # The mark goes last, so that an interrupted deletion is taken up again.
-                    with suppress(OSError):  # Old files must not cost tonight's plan.
-                        for child in sorted(files.children(run), key=lambda c: c.name == _MARK):
-                            files.remove(child)
-                    files.remove_if_empty(run)
-                    files.remove_if_empty(day)
+    runs = (run for day in files.dates_in(work) for run in files.children(work / str(day)))
+    sweep(work, (run for run in runs if (_started(run) or cutoff) < cutoff), _delete)
+
+
+def _delete(run: Place) -> None:
+    # The mark goes last, so that an interrupted deletion is taken up again.
+    for child in sorted(files.children(run), key=lambda child: child.name == _MARK):
+        files.remove(child)
+    files.remove_if_empty(run)
+    files.remove_if_empty(run.parent)
 
 
 def _started(run: Place) -> datetime | None:
-    with suppress(OSError, KeyError, TypeError, ValueError):
+    """None for a folder that is not ours. A failure of the storage is not taken for that."""
+    with suppress(
+        FileNotFoundError, NotADirectoryError, PermissionError, KeyError, TypeError, ValueError
+    ):
         return datetime.fromisoformat(json.loads((run / _MARK).read_bytes())["started_at"])
     return None

@@ -11,11 +11,12 @@ from hhc_cp.orchestration.drill import ALERT
 from hhc_cp.orchestration.fallback import SettingsInForce
 from hhc_cp.orchestration.health import AirflowState, assess
 from hhc_cp.publishing import files, published_dates, read_run
-from hhc_cp.publishing.retention import delete_superseded
+from hhc_cp.publishing.retention import delete_superseded, not_deleted
 from hhc_cp.publishing.writing import check_writable
 from hhc_cp.settings import Settings
 from hhc_cp.workflow import steps
 from hhc_cp.workflow.inputs import DayFiles
+from hhc_cp.workflow.workspace import delete_old_work, open_workspace
 from tests.builders import DATE
 from tests.publishing.runs import publish
 from tests.workflow.days import STANDING, VISITS, quick_settings, write_inbox
@@ -164,3 +165,12 @@ def test_a_delivered_alert_that_cannot_be_deleted_is_not_sent_for_ever(s3, s3_se
     outbox.keep(settings, replace(entry, failures={}))
 
     assert outbox.undelivered(settings) == []
+
+
+def test_old_work_that_cannot_be_deleted_is_noted(s3, s3_server):
+    open_workspace(s3, DATE, "old")
+    s3_server.faults(fault("DELETE", ""))
+
+    delete_old_work(s3, 0)
+
+    assert "AccessDenied" in not_deleted(s3)
