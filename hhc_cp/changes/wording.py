@@ -116,14 +116,15 @@ def handover_in_words(people: People, who: str, visits: int, travel: int, cost: 
             f"No visit was found that is worth handing to {people.nurse(who)} at its present time."
         )
 
-    def saved(amount: float, what: str) -> str:
-        return f"{'saves' if amount >= 0 else 'adds'} {abs(amount):,.0f} min {what}"
+    def effect(saved: float) -> str:
+        return f"{'falls' if saved >= 0 else 'rises'} by {abs(saved):,.0f} min"
 
-    effects = [saved(minutes(travel), "of travel")]
-    effects += [saved(cost_minutes(cost), "of cost in all")] * (cost != travel * HUNDRED)
+    in_all = f", and the day’s cost in all {effect(cost_minutes(cost))}" * (
+        cost != travel * HUNDRED
+    )
     return (
         f"{people.nurse(who)} could take {counted(visits, 'visit')} from others, at the same "
-        f"time{'s' * (visits > 1)}. That {' and '.join(effects)}."
+        f"time{'s' * (visits > 1)}. Travel then {effect(minutes(travel))}{in_all}."
     )
 
 

@@ -3,12 +3,13 @@
 from datetime import timedelta
 from typing import NamedTuple
 
+from hhc_cp.changes.identity import plan_under
 from hhc_cp.changes.repair.past import rewritten
 from hhc_cp.desk import jobs, uploads
 from hhc_cp.desk.drafts import DraftFolder, keys_of
 from hhc_cp.desk.jobs import CHANGED, Answer, Job, Publication
 from hhc_cp.domain import Run
-from hhc_cp.domain.commands import Absent, Late, Undo
+from hhc_cp.domain.commands import Late, Undo
 from hhc_cp.domain.history import LogEntry
 from hhc_cp.domain.plan import slots
 from hhc_cp.publishing.editions import Edition, current_edition
@@ -102,7 +103,7 @@ def _why_outdated(settings: Settings, job: Job, current: Edition) -> str:
         return uploads.OVERTAKEN
     if begun := _begun_meanwhile(run, job.run, order.now):
         return (
-            f"{People(run).visit(begun[0])} was to begin while this preview waited, and the "
+            f"{People(job.run).visit(begun[0])} was to begin while this preview waited, and the "
             "preview changes it, so it cannot be published."
         )
     return ""
@@ -110,17 +111,15 @@ def _why_outdated(settings: Settings, job: Job, current: Edition) -> str:
 
 def _begun_meanwhile(published: Run, proposed: Run, since: int) -> list[str]:
     """The visits that a preview changes, and that their nurses have begun since it was made."""
-    entry, planned = proposed.log[-1], slots(published.chosen.plan)
-    off = {c.nurse_id for c in entry.commands if isinstance(c, Absent | Late)} | {
-        *proposed.said.absent
-    }
-    told = {call.visit_id for call in entry.calls}
-    return [
+    entry, now = proposed.log[-1], clock.present(published)
+    plan = plan_under(published.chosen.plan, dict(entry.new_ids))
+    off = {c.nurse_id for c in entry.commands if isinstance(c, Late)} | {*proposed.said.absent}
+    begun = {
         id
-        for id in rewritten(published.chosen.plan, proposed.chosen.plan, clock.present(published))
-        if id in told and id in planned and since <= planned[id].start < clock.present(published)
-        if off.isdisjoint(planned[id].nurses)
-    ]
+        for id, (team, start) in slots(plan).items()
+        if since <= start < now and off.isdisjoint(team)
+    }
+    return [id for id in rewritten(plan, proposed.chosen.plan, now) if id in begun]
 
 
 def _signed(entry: LogEntry, run: Run) -> str:

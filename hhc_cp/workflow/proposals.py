@@ -7,6 +7,7 @@ from typing import Any
 from hhc_cp import intake
 from hhc_cp.changes import history
 from hhc_cp.changes.draft import Draft, handovers, preview
+from hhc_cp.changes.identity import plan_under
 from hhc_cp.changes.repair.offers import Handover
 from hhc_cp.changes.repair.past import rewritten
 from hhc_cp.changes.repair.widening import Effort
@@ -104,12 +105,10 @@ def effort_of(settings: Settings, seconds: float = SECONDS) -> Effort:
 def _about_the_past(before: Run, after: Run) -> Iterator[str]:
     """Only people know what has happened, so the clock can warn and cannot refuse."""
     now, entry = clock.time_of_day(before.day), after.log[-1]
-    moved = {call.visit_id for call in entry.calls}
-    moved -= {change.visit_id for change in entry.changes if change.kind == "missed"}
-    changed = (
-        rewritten(before.chosen.plan, after.chosen.plan, now) if now < clock.LONGEST_DAY else []
-    )
-    if ids := [id for id in changed if id in moved]:
+    missed = {change.visit_id for change in entry.changes if change.kind == "missed"}
+    old = plan_under(before.chosen.plan, dict(entry.new_ids))
+    changed = rewritten(old, after.chosen.plan, now) if now < clock.LONGEST_DAY else []
+    if ids := [id for id in changed if id not in missed]:
         yield (
             f"This changes what was to begin before now: {listed(ids)}. "
             "Check that it is what really happened."

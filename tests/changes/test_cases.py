@@ -1,4 +1,4 @@
-"""Changes that once lost a visit or sent the wrong nurse, made with the commands that a person types."""
+"""Changes that could lose a visit or send the wrong nurse, made with the commands themselves."""
 
 import shutil
 from pathlib import Path

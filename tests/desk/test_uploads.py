@@ -84,7 +84,7 @@ def test_a_second_download_takes_the_place_of_the_first(desk, starter):
 
 
 def test_an_uploaded_roster_is_read_and_not_the_standing_one(desk, starter):
-    rota = b"Carer,Skills,Shift start,Shift end\nZ1,care;wound;insulin,07:00,20:00\nZ2,care;wound,07:00,20:00\n"
+    rota = b"Carer,Skills,Shift start,Shift end\nZ1,care,07:00,20:00\nZ2,care,7:00,9:00\n"
     job = desk.upload({"Carers.csv": rota})
     assert [*as_read(desk, job, starter).nurse] == ["Z1", "Z2"]
     assert "Carers.csv is kept as nurses.csv" in job.order.ask.remarks[0]

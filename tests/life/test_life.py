@@ -172,15 +172,8 @@ class Life(RuleBasedStateMachine):
     @rule(rng=DICE, force=st.booleans(), at_the_desk=st.booleans())
     def the_day_is_planned_again(self, rng, force, at_the_desk):
         export = self.corrected_export(rng)
-        if export and rng.random() < 0.25 and len(export.calls) > 4 and export.ids == "given":
-            known = [
-                tag
-                for tag in export.calls
-                if tag in self.truth.export.calls and "follows" not in export.calls[tag]
-            ]
-            for tag in known[:1]:
-                if not any(call.get("follows") == tag for call in export.calls.values()):
-                    export.calls[tag] = self.truth.export.calls[tag] | {"valid": False}
+        if export and rng.random() < 0.25:
+            self.spoil(export)
         if export:
             self.send(export)
         if at_the_desk and not force:
@@ -195,6 +188,13 @@ class Life(RuleBasedStateMachine):
             return self.check_nothing_is_published()
         forced = Effect("forced", lambda truth, begun: setattr(truth, "chosen_by", None))
         return self.check([self.taking_in(self.inbox), *[forced] * force], status=status)
+
+    def spoil(self, export):
+        """One row becomes invalid. A night sets it aside, where a repair would refuse the files."""
+        taken, linked = self.truth.export, any("follows" in call for call in export.calls.values())
+        if export.ids == taken.ids == "given" and len(export.calls) > 4 and not linked:
+            for tag in [tag for tag in export.calls if tag in taken.calls][:1]:
+                export.calls[tag] = taken.calls[tag] | {"valid": False}
 
     def night(self, by=None, **asked):
         """The DAG's steps, as its tasks call them."""
@@ -466,7 +466,7 @@ class Life(RuleBasedStateMachine):
 
     @rule(rng=DICE)
     def a_patient_rings(self, rng):
-        seat, now = self.seat, self.now
+        seat = self.seat
         board = seat.board
         known = {
             v.id: tag for v in board.visits.values() if (tag := tag_of(v)) in self.drafted().calls
