@@ -57,7 +57,8 @@ def steady(
             cp_model_probing_level=0,
             symmetry_level=0,
             # Most starts can stay, which suits a search that sets out by assuming that all do.
-            optimize_with_core=not same_order,
+            # But that search can loop without counting any work, so only the clock can stop it.
+            optimize_with_core=not same_order and budget.rounds is None,
             linearization_level=int(same_order),
         )
         if has_solution(status):
