@@ -34,9 +34,13 @@ def log_in(folder: Path, port: int) -> httpx.Client:
     return http
 
 
+def hidden_fields(http: httpx.Client, page: str) -> dict[str, str]:
+    return dict(re.findall(r'name="(token|edition)" value="([^"]+)', http.get(page).text))
+
+
 def click(http: httpx.Client, page: str, **fields: str) -> float:
     """The seconds until the page stops waiting, looking once a second as it does itself."""
-    hidden = dict(re.findall(r'name="(token|edition)" value="([^"]+)', http.get(page).text))
+    hidden = hidden_fields(http, page)
     began = time.monotonic()
     job = http.post(page, data=hidden | fields).headers["Location"]
     while "http-equiv" in (text := http.get(job).text):
@@ -54,6 +58,7 @@ def measure(http: httpx.Client, run: Run, folder: Path) -> None:
 
     def row(name: str, page: str, **fields: str) -> None:
         print(f"| {name} | {click(http, page, **fields):.0f} |", flush=True)
+        http.post(f"{desk}/draft", data=hidden_fields(http, page) | {"action": "discard"})
 
     print("| Click | Seconds |\n| --- | --: |")
     row("The busiest nurse is absent", nurse_page, action="absent")

@@ -162,7 +162,13 @@ def test_a_sick_nurse_leaves_the_insulin_without_one_until_relief_comes(agency, 
     assert "N1 is taken to have made early" in preview
 
     desk.follow("Add another change first")
-    assert "You are adding to a preview" in desk.sees("All 4 visits have a nurse", "adding")
+    assert "Your draft: 1 change" in desk.sees("All 4 visits have a nurse", "adding")
+    desk.follow("Ida Fenwick")
+    desk.press("Preview the cancellation")
+    assert "Your draft: 2 changes" in desk.sees("Preview", "draft")
+    desk.press(re.compile("^Take out: Ida Fenwick"))
+    assert "Your draft: 1 change" in desk.sees("Preview")
+    desk.follow("Desk")
     desk.follow("Add a relief nurse")
     desk.fill(Id="R1", Name="Rosalind Achebe", Shift_starts="16:40", Shift_ends="22:00")
     desk.press("Preview with this nurse")
@@ -195,7 +201,9 @@ def test_a_visit_is_moved_and_a_preview_made_before_that_is_refused(agency, desk
     desk.publish()
 
     other.press("Publish")
-    assert "changed by someone else" in other.sees("Not published", "overtaken")
+    assert "changed by someone else" in other.sees(re.compile("Not published|Out of date"), "late")
+    other.press("Discard the draft")
+    assert "Your draft" not in other.sees("All 4 visits have a nurse")
     other.context.close()
     assert (nurses(agency)["bed"], "tea" in nurses(agency)) == ("R1", True)
 
@@ -203,7 +211,7 @@ def test_a_visit_is_moved_and_a_preview_made_before_that_is_refused(agency, desk
 def test_the_move_is_undone_and_the_history_says_who_did_what(agency, desk):
     desk.open("/history")
     desk.press("Undo this")
-    assert "Not at 20:00: it goes to N2" in desk.sees("Preview")
+    assert "Not at 20:00: it goes to Bea Okafor (N2)" in desk.sees("Preview")
     desk.publish()
     assert nurses(agency)["bed"] == "N2"
 
@@ -226,7 +234,22 @@ def test_an_edited_workbook_is_checked_and_previewed(agency, desk, tmp_path):
     desk.sees("Edit the plan in a workbook", "workbook")
     desk.frame.get_by_label("The edited workbook").set_input_files(mine)
     desk.press("Check the workbook")
-    assert "Not at 20:00: it goes to R1" in desk.sees("Preview")
+    assert "Not at 20:00: it goes to Rosalind Achebe (R1)" in desk.sees("Preview")
+    desk.press("Discard the draft")
+    desk.sees("All 4 visits have a nurse")
+
+
+def test_planning_the_repaired_day_again_keeps_the_absence_and_the_history(agency, desk, tmp_path):
+    desk.open("/files")
+    later = VISITS.replace("16:00,16:30", "17:45,17:45")
+    desk.frame.get_by_label("The export").set_input_files(export(tmp_path, visits=later))
+    desk.press("Check the files")
+    desk.sees("The files can be planned")
+    desk.press("Plan the day")
+    assert re.search("to ring now.*Tobias.*17:45", desk.sees("The day is planned", "again"))
+    assert nurses(agency).items() >= {("early", "N1"), ("insulin", "R1")}
+    desk.follow("History")
+    assert desk.sees("Who changed what").count("by coordinator") == 4
 
 
 def test_the_other_pages_fit_a_phone(agency, desk):
@@ -255,6 +278,9 @@ def test_a_visit_that_is_left_without_a_nurse_is_shown_and_alerted(agency, desk)
 
 def test_a_viewer_can_only_look(agency, desk, browser):
     edition, viewer = agency.manifest(agency.today)["edition"], Desk(browser, agency, "viewer")
+    assert viewer.frame.get_by_label("Upload the export for").count() == 0
+    viewer.open("/files")
+    assert viewer.frame.get_by_label("The export").count() == 0
     viewer.open()
     viewer.follow("Bea Okafor")
     assert "Your login can only look" in viewer.sees("Bea Okafor", "viewer")

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -182,3 +183,16 @@ def test_a_nurse_who_is_back_is_offered_her_visits_and_gets_them_when_asked(case
 
     assert day(*back, "--share-with", busy)[0] == 0
     assert day.nurses["P1-visit-2"] == busy
+
+
+def test_a_visit_that_is_set_aside_keeps_its_patients_name(case):
+    day = case("ids-shift")
+    rows = pd.read_csv(day.folder / "day" / "visits.csv", dtype=str).assign(patient_name="")
+    rows.loc[len(rows)] = {**rows.iloc[0], "earliest_start": "soon", "patient_name": "Jo Brown"}
+    rows.to_csv(day.now / "visits.csv", index=False)
+
+    assert day("plan", day.now)[0] == 4
+    assert day("replan", "--from", "00:00", "--late", f"{day.run.day.nurses[0].id}=00:05")[0] == 4
+    book = openpyxl.load_workbook(day.out / str(DATE) / "plan.xlsx")
+    assert any("Jo Brown" in row for row in book["Unserved"].values)
+    assert "Jo Brown" in (day.out / str(DATE) / "report.html").read_text()

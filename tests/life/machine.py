@@ -2,8 +2,6 @@
 
 After every step, what is published is held against `Truth`. Each new column, rule or kind of
 change belongs here: in `CareSystem.correct`, or as one more step.
-
-HHC_LIVES sets how many lives each of the long runs has.
 """
 
 import io
