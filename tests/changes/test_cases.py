@@ -171,10 +171,9 @@ def test_a_late_time_in_the_small_hours_is_asked_about(case):
     assert day("replan", "--from", "23:00", "--late", "N1=00:30", "--dry-run")[0] == 0
 
 
-def test_a_nurse_who_is_back_is_offered_her_visits_and_gets_them_when_asked(case):
+def test_a_nurse_who_is_back_is_offered_visits_and_gets_them_when_asked(case):
     day = case("ids-shift")
-    first = day.nurses
-    busy = first["P1-visit-2"]
+    busy = day.nurses["P1-visit-2"]
     day("replan", "--from", "07:00", "--absent", busy)
     back = "replan", "--from", "11:00", "--late", f"{busy}=11:15"
 
@@ -182,7 +181,7 @@ def test_a_nurse_who_is_back_is_offered_her_visits_and_gets_them_when_asked(case
     assert f"{busy} could take 1 visit from others" in printed and f"--share-with {busy}" in printed
 
     assert day(*back, "--share-with", busy)[0] == 0
-    assert day.nurses["P1-visit-2"] == busy
+    assert list(day.nurses.values()).count(busy) == 1
 
 
 def test_a_visit_that_is_set_aside_keeps_its_patients_name(case):
