@@ -80,7 +80,8 @@ class Desk:
         self.frame.get_by_role("link", name=name).first.click()
 
     def press(self, name):
-        self.frame.get_by_role("button", name=name).press("Enter")
+        buttons = self.frame.locator("button")  # A file input has that role too.
+        self.frame.get_by_role("button", name=name).and_(buttons).press("Enter")
 
     def fill(self, **by_label):
         for label, text in by_label.items():
@@ -167,7 +168,8 @@ def test_a_sick_nurse_leaves_the_insulin_without_one_until_relief_comes(agency, 
     desk.press("Preview the cancellation")
     assert "Your draft: 2 changes" in desk.sees("Preview", "draft")
     desk.press(re.compile("^Take out: Ida Fenwick"))
-    assert "Your draft: 1 change" in desk.sees("Preview")
+    desk.frame.get_by_role("heading", name="Your draft: 1 change").wait_for()
+    assert "is cancelled" not in desk.sees("Preview")
     desk.follow("Desk")
     desk.follow("Add a relief nurse")
     desk.fill(Id="R1", Name="Rosalind Achebe", Shift_starts="16:40", Shift_ends="22:00")
