@@ -345,7 +345,7 @@ def test_a_made_up_tick_leaves_a_day_in_progress_alone_unless_cleared(
         clear_number=clear_number,
     )
     monkeypatch.setattr(tasks, "get_current_context", lambda: {"dag_run": run})
-    monkeypatch.setattr(tasks, "published_dates", lambda out: [date(2026, 3, 2)])
+    monkeypatch.setattr(tasks, "published_dates", lambda out, among: [date(2026, 3, 2)])
 
     if skipped:
         with pytest.raises(AirflowSkipException, match="2026-03-02 has begun"):
