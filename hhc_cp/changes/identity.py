@@ -173,9 +173,7 @@ class _Matcher:
         return any(
             _same_care(a, b)
             and _window(a) == _window(b)
-            and (
-                known.id not in self._begun or a.duration == b.duration or a.notes == b.notes != ""
-            )
+            and (known.id not in self._begun or _may_be_same_task(a, b))
             for a in row.versions
             for b in known.versions
         )
@@ -238,6 +236,12 @@ def _window(visit: Visit) -> Period:
 def _task(visit: Visit) -> tuple[int, str]:
     """What tells two calls apart in an export that names no services."""
     return visit.duration, visit.notes
+
+
+def _may_be_same_task(a: Visit, b: Visit) -> bool:
+    """Another length is no other task, if the notes or a named service say what is to be done."""
+    is_named = bool(a.notes or given(a.service_id))
+    return a.duration == b.duration or (is_named and a.notes == b.notes)
 
 
 def _unlikeness(a: Visit, b: Visit) -> int:

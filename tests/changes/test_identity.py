@@ -6,6 +6,7 @@ import pytest
 
 from hhc_cp.changes.identity import recognise
 from hhc_cp.domain import Unserved
+from hhc_cp.domain.input_tables import ANY_SERVICE
 from hhc_cp.domain.statement import Statement, Tables
 from hhc_cp.domain.units import ticks
 from tests.builders import day, nurse, plan, route, visit
@@ -48,6 +49,16 @@ def test_of_two_like_rows_the_one_that_is_left_is_the_one_not_yet_made(made):
     old = export(call("P-A"), call("P-A-2"), unnamed=True)
     (left,), _ = ids_in(old, export(call("P-A"), unnamed=True), begun=[made])
     assert left != made and left in old.visit
+
+
+@pytest.mark.parametrize(
+    ("service", "notes", "is_same"),
+    [("A", "", True), ("A", "lunch", False), (ANY_SERVICE, "", False)],
+)
+def test_another_length_does_not_repeat_a_named_service_that_has_begun(service, notes, is_same):
+    old = export(call("made", service=service), unnamed=True)
+    new = export(call("made", service=service, duration=20, notes=notes), unnamed=True)
+    assert (ids_in(old, new, begun=["made"])[0] == ["made"]) == is_same
 
 
 def test_a_new_id_among_ids_that_hold_still_is_a_new_visit():
